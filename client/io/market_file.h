@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/io/input_file.h"
 #include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch {
@@ -39,6 +40,13 @@ struct MarketFile {
 // Reads a JSON, text-format or binary file, a folder of tables, a workbook, or "-" for standard
 // input. Errors are INVALID_ARGUMENT and name the file, the place and the cause.
 absl::StatusOr<MarketFile> ReadMarket(const std::string& path, const ReadOptions& options = {});
+
+// As ReadMarket, for a file's content. `path` gives the format, if it has a known extension.
+absl::StatusOr<MarketFile> ParseMarket(const Bytes& bytes, const std::string& path,
+                                       const ReadOptions& options = {});
+
+// A valid market as JSON in row form, with a line for each agent and each slot group.
+std::string MarketToJson(const v1::Market& market);
 
 // Writes a valid market in the format that the extension of `path` names: whole, or not at all.
 // Refuses a market that the format cannot hold without loss.

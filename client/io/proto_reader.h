@@ -1,0 +1,30 @@
+// Reads Protobuf's text and binary formats, refusing what Protobuf would silently drop.
+
+#ifndef SLOTMATCH_CLIENT_IO_PROTO_READER_H_
+#define SLOTMATCH_CLIENT_IO_PROTO_READER_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "google/protobuf/message.h"
+#include "google/protobuf/struct.pb.h"
+
+namespace slotmatch {
+
+using Attributes = google::protobuf::Map<std::string, google::protobuf::Value>;
+
+// The map that `field` names if it is the attributes of an agent, contract or branch, else null.
+// Reflection would keep a second copy of every entry.
+Attributes* MutableAttributes(google::protobuf::Message& message,
+                              const google::protobuf::FieldDescriptor* field);
+
+// Each fills the empty `message`. `name` is the file's name in errors.
+absl::Status ParseTextFormat(absl::string_view text, absl::string_view name,
+                             google::protobuf::Message& message);
+absl::Status ParseBinary(absl::string_view bytes, absl::string_view name,
+                         google::protobuf::Message& message);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CLIENT_IO_PROTO_READER_H_
