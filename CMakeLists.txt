@@ -19,6 +19,7 @@ find_package(gRPC CONFIG REQUIRED)
 
 add_subdirectory(proto)
 add_subdirectory(core)
+add_subdirectory(common)
 add_subdirectory(server)
 add_subdirectory(client)
 

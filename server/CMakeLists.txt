@@ -1,0 +1,26 @@
+# The handlers and their bytes, without gRPC. The in-process client runs these too.
+slotmatch_library(service
+  service/call.cc service/encoder.cc service/explain_handler.cc service/market_decoder.cc
+  service/methods.cc service/resources.cc service/solve_handlers.cc
+  service/study_handlers.cc service/theory_handlers.cc service/verify_handler.cc
+  wire/exchange.cc wire/scan.cc wire/split.cc)
+target_link_libraries(slotmatch_service PUBLIC slotmatch::common)
+
+if(NOT SLOTMATCH_BUILD_PROGRAMS)
+  return()
+endif()
+
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+
+slotmatch_library(server
+  rpc/dispatcher.cc rpc/lane.cc rpc/log.cc rpc/metrics.cc rpc/reactor.cc rpc/reflection.cc
+  rpc/tokens.cc server.cc)
+target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
+target_link_libraries(slotmatch_server
+  PUBLIC slotmatch::service absl::time gRPC::grpc++ PRIVATE prometheus-cpp::pull OpenSSL::Crypto)
+
+add_executable(slotmatch-server main.cc)
+target_include_directories(slotmatch-server PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_options(slotmatch-server PRIVATE -O0)  # Flags only; CLI11 is slow to optimise.
+target_link_libraries(slotmatch-server PRIVATE slotmatch::server CLI11::CLI11)

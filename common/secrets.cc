@@ -1,0 +1,94 @@
+#include "common/secrets.h"
+
+#include <openssl/err.h>
+#include <openssl/pem.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "core/base/status_macros.h"
+
+namespace slotmatch {
+namespace {
+
+absl::Status Bad(absl::string_view setting, const std::string& path, absl::string_view fault) {
+  ERR_clear_error();
+  return absl::InvalidArgumentError(absl::StrCat(setting, " ", path, " ", fault));
+}
+
+absl::StatusOr<std::string> Read(absl::string_view setting, const std::string& path) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
+  std::string text;
+  char buffer[4096];
+  while (file && text.size() < size_t{16} << 20 && !std::feof(file.get()) &&
+         !std::ferror(file.get())) {
+    text.append(buffer, std::fread(buffer, 1, sizeof buffer, file.get()));
+  }
+  if (!file || std::ferror(file.get()))
+    return Bad(setting, path, absl::StrCat("cannot be read: ", std::strerror(errno)));
+  return text;
+}
+
+template <typename T>
+std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& pem,
+                                          T* (*read)(BIO*, T**, pem_password_cb*, void*),
+                                          void (*free)(T*)) {
+  const std::unique_ptr<BIO, int (*)(BIO*)> input(
+      BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
+  return {read(input.get(), nullptr, [](char*, int, int, void*) { return 0; }, nullptr), free};
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string text, Read("token-file", path));
+  std::vector<std::string> tokens;
+  int number = 0;
+  for (absl::string_view line : absl::StrSplit(absl::StripPrefix(text, "\xEF\xBB\xBF"), '\n')) {
+    ++number;
+    line = absl::StripAsciiWhitespace(line);
+    if (line.empty() || line[0] == '#') continue;
+    if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
+      return Bad("token-file", path,
+                 absl::StrCat("line ", number, ": a token is printable ASCII without spaces"));
+    }
+    tokens.emplace_back(line);
+  }
+  return tokens;
+}
+
+absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path) {
+  ASSIGN_OR_RETURN(std::string pem, Read(setting, path));
+  if (!ParsePem(pem, PEM_read_bio_X509, X509_free))
+    return Bad(setting, path, "holds no PEM certificate");
+  return pem;
+}
+
+absl::StatusOr<KeyPair> ReadKeyPair(absl::string_view prefix, const std::string& certificate_path,
+                                    const std::string& key_path) {
+  const std::string cert_setting = absl::StrCat(prefix, "-cert"),
+                    key_setting = absl::StrCat(prefix, "-key");
+  if (certificate_path.empty() || key_path.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("TLS needs both ", cert_setting, " and ", key_setting));
+  }
+  KeyPair pair;
+  ASSIGN_OR_RETURN(pair.certificates, ReadCertificates(cert_setting, certificate_path));
+  ASSIGN_OR_RETURN(pair.key, Read(key_setting, key_path));
+  const auto certificate = ParsePem(pair.certificates, PEM_read_bio_X509, X509_free);
+  const auto key = ParsePem(pair.key, PEM_read_bio_PrivateKey, EVP_PKEY_free);
+  if (!key) return Bad(key_setting, key_path, "holds no unencrypted PEM private key");
+  if (X509_check_private_key(certificate.get(), key.get()) != 1)
+    return Bad(key_setting, key_path, "is not the key of " + certificate_path);
+  if (X509_cmp_current_time(X509_get0_notAfter(certificate.get())) < 0)
+    return Bad(cert_setting, certificate_path, "has expired");
+  return pair;
+}
+
+}  // namespace slotmatch

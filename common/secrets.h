@@ -1,0 +1,31 @@
+// Reads and checks the files of tokens, certificates and keys, for the server and the client.
+// Errors name the setting and the path, and never the content.
+
+#ifndef SLOTMATCH_COMMON_SECRETS_H_
+#define SLOTMATCH_COMMON_SECRETS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace slotmatch {
+
+// One token a line, without blank lines and lines that start with #.
+absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path);
+
+// A PEM file with at least one certificate.
+absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path);
+
+struct KeyPair {
+  std::string certificates, key;
+};
+
+// A certificate chain that is valid now, and its unencrypted private key. `prefix` names the two
+// settings: PREFIX-cert and PREFIX-key.
+absl::StatusOr<KeyPair> ReadKeyPair(absl::string_view prefix, const std::string& certificate_path,
+                                    const std::string& key_path);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_COMMON_SECRETS_H_

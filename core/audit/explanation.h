@@ -1,0 +1,69 @@
+// Why an agent got what they got, from the cutoffs of a checked outcome.
+
+#ifndef SLOTMATCH_CORE_AUDIT_EXPLANATION_H_
+#define SLOTMATCH_CORE_AUDIT_EXPLANATION_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/audit/clearing.h"
+
+namespace slotmatch {
+
+// audit.proto gives the meaning of these types, which refer to the market.
+
+enum class Reason {
+  kNotEligible,
+  kNoSeats,
+  kBeaten,
+  kAdmittedWithRoom,
+  kAdmittedAboveCutoff,
+  kAdmittedAtCutoff
+};
+
+// Empty if the value would reveal another agent's id.
+using ShownValue = std::optional<ValueView>;
+
+struct Decision {
+  struct Tested {
+    std::string name;
+    ShownValue value;
+  };
+  struct Key {
+    std::string text;
+    bool descending = false;
+    ShownValue value, cutoff_value;
+  };
+
+  Contract contract;
+  GroupIndex group = GroupIndex::None();
+  Reason reason = Reason::kNoSeats;
+  int64_t capacity = 0;
+  uint32_t filled = 0;
+  std::string failed_test;
+  std::vector<Tested> tested_values;
+  Comparison comparison;  // With the cutoff.
+  std::vector<Key> keys;
+  std::string lottery_number, cutoff_lottery_number;
+  uint32_t rank = 0, cutoff_rank = 0;
+  std::string text;
+};
+
+struct Explanation {
+  std::string text;
+  std::vector<Decision> refusals;
+  std::optional<Decision> admission;
+};
+
+// Reserves from `memory` what the explanation takes here and again as a message.
+absl::StatusOr<Explanation> Explain(const Market& market, const Clearing& clearing,
+                                    AgentIndex agent, MemoryMeter& memory);
+
+// The sentence for a decision whose other fields are set.
+std::string DecisionText(const Market& market, const Decision& decision);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CORE_AUDIT_EXPLANATION_H_

@@ -1,0 +1,20 @@
+#ifndef SLOTMATCH_CORE_AUDIT_WAITLISTS_H_
+#define SLOTMATCH_CORE_AUDIT_WAITLISTS_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/audit/clearing.h"
+
+namespace slotmatch {
+
+using Waitlists = IndexedVector<GroupIndex, std::vector<Contract>>;
+
+// For each group, the contracts that it accepts and that their agents prefer to what they got,
+// best first. Keeps the first `limit` of each, or all if that is 0.
+absl::StatusOr<Waitlists> FindWaitlists(const Market& market, const Clearing& clearing,
+                                        size_t limit, const Execution& execution);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CORE_AUDIT_WAITLISTS_H_

@@ -1,0 +1,44 @@
+#include "core/base/large_vector.h"
+
+#include <sys/mman.h>
+
+#include "absl/base/config.h"
+
+namespace slotmatch {
+namespace {
+
+constexpr std::align_val_t kCacheLine{64};
+constexpr size_t kHugePage = size_t{2} << 20;
+
+size_t WholePages(size_t bytes) { return (bytes + kHugePage - 1) / kHugePage * kHugePage; }
+
+bool IsMapped([[maybe_unused]] size_t bytes) {
+#ifdef ABSL_HAVE_ADDRESS_SANITIZER
+  return false;  // The sanitizer guards only what `new` returns.
+#else
+  return bytes >= 2 * kHugePage;
+#endif
+}
+
+}  // namespace
+
+void* AllocateLarge(size_t bytes) {
+  if (!IsMapped(bytes)) return ::operator new(bytes, kCacheLine);
+  void* memory =
+      mmap(nullptr, WholePages(bytes), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  madvise(memory, WholePages(bytes), MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+void FreeLarge(void* memory, size_t bytes) {
+  if (IsMapped(bytes)) {
+    munmap(memory, WholePages(bytes));
+  } else {
+    ::operator delete(memory, kCacheLine);
+  }
+}
+
+}  // namespace slotmatch

@@ -1,0 +1,40 @@
+#ifndef SLOTMATCH_CORE_BASE_LARGE_VECTOR_H_
+#define SLOTMATCH_CORE_BASE_LARGE_VECTOR_H_
+
+#include <cstddef>
+#include <new>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace slotmatch {
+
+// Memory on a cache-line boundary. Large blocks come straight from the kernel in huge pages, which
+// spares most page faults and TLB misses, and go back to it when freed.
+void* AllocateLarge(size_t bytes);
+void FreeLarge(void* memory, size_t bytes);
+
+template <typename T>
+struct LargeAllocator {
+  using value_type = T;
+
+  LargeAllocator() = default;
+  template <typename U>
+  explicit LargeAllocator(const LargeAllocator<U>&) {}
+
+  T* allocate(size_t n) { return static_cast<T*>(AllocateLarge(n * sizeof(T))); }
+  void deallocate(T* memory, size_t n) { FreeLarge(memory, n * sizeof(T)); }
+  template <typename U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+  bool operator==(const LargeAllocator&) const = default;
+};
+
+// A vector for market-sized arrays. `resize(n)` leaves trivial elements uninitialised.
+template <typename T>
+using LargeVector = std::vector<T, LargeAllocator<T>>;
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CORE_BASE_LARGE_VECTOR_H_

@@ -1,0 +1,48 @@
+// The cumulative offer mechanism (Definition 6), computed as deferred acceptance in the agent-slot
+// market, which Lemma 3 shows to be the same.
+//
+// An agent offers their best contract to each slot group of its branch in order of precedence, and
+// then their next contract. A group keeps its best offers in a bounded heap. An agent whom a group
+// evicts offers the same contract to the next group. So no branch ever chooses again from all its
+// offers, and the heaps together are its choice C^b.
+//
+// Beyond the paper: a group with `unfilled_to` lends its empty slots to a later group. When it
+// fills one, the later group shrinks, and may evict.
+//
+// Cost: each contract meets each group of its branch at most once, for one evaluation of the rule
+// and at most one heap operation. Memory grows with agents + slot groups.
+
+#ifndef SLOTMATCH_CORE_SOLVE_CUMULATIVE_OFFER_H_
+#define SLOTMATCH_CORE_SOLVE_CUMULATIVE_OFFER_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/base/execution.h"
+#include "core/market/market.h"
+#include "core/solve/lottery.h"
+#include "core/solve/packed_key.h"
+
+namespace slotmatch {
+
+// Solves one market under any number of lotteries. Thread-safe.
+class CumulativeOffer {
+ public:
+  // `market` must outlive this.
+  explicit CumulativeOffer(const Market& market);
+
+  const Market& market() const { return market_; }
+
+  // The most memory that one lottery, Solve() and the check of its result take together.
+  size_t working_bytes() const;
+
+  absl::StatusOr<Seating> Solve(const Lottery& lottery, const Execution& execution) const;
+
+ private:
+  const Market& market_;
+  std::vector<KeyPacker> packers_;  // By rule number.
+};
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CORE_SOLVE_CUMULATIVE_OFFER_H_

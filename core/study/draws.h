@@ -1,0 +1,86 @@
+// What all studies share: seeds for draws, and running many solves at once.
+
+#ifndef SLOTMATCH_CORE_STUDY_DRAWS_H_
+#define SLOTMATCH_CORE_STUDY_DRAWS_H_
+
+#include <algorithm>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/audit/clearing.h"
+#include "core/base/status_macros.h"
+#include "core/study/estimate.h"
+
+namespace slotmatch {
+
+struct StudyPlan {
+  uint32_t lotteries() const { return std::max(draws, 1U); }
+  // The seed of lottery `index`, from 0: SEED/1, SEED/2, …, or without draws, SEED itself.
+  std::string Seed(const Market& market, size_t index) const {
+    return draws == 0 ? market.data().seed : absl::StrCat(market.data().seed, "/", index + 1);
+  }
+
+  uint32_t draws = 0;
+  // Told of each finished task, by one thread at a time.
+  std::function<void(uint64_t done, uint64_t total)> progress;
+};
+
+// Runs `work(task, execution)` for each task, on as many threads as there are cores and memory
+// for, at `bytes` a task. Passes the results to `fold(task, result)` one at a time and in order,
+// so that no total depends on the threads.
+template <typename Work, typename Fold>
+absl::Status RunTasks(size_t tasks, size_t bytes, const StudyPlan& plan, const Execution& execution,
+                      const Work& work, const Fold& fold) {
+  RETURN_IF_ERROR(execution.Reserve(bytes));
+  Execution outer = execution;
+  outer.threads = 1;
+  while (static_cast<size_t>(outer.threads) < std::min<size_t>(execution.threads, tasks) &&
+         execution.Reserve(bytes).ok())
+    ++outer.threads;
+  const Execution inner = outer.threads == 1 ? execution : execution.OnOneThread();
+
+  std::mutex mutex;
+  std::condition_variable turn_taken;
+  size_t folded = 0;
+  absl::Status failure;
+  const auto run = [&](size_t task) -> absl::Status {
+    ASSIGN_OR_RETURN(auto result, work(task, inner));
+    std::unique_lock lock(mutex);
+    turn_taken.wait(lock, [&] { return folded == task || !failure.ok(); });
+    RETURN_IF_ERROR(failure);
+    RETURN_IF_ERROR(fold(task, result));
+    if (plan.progress) plan.progress(task + 1, tasks);
+    ++folded;
+    return absl::OkStatus();
+  };
+  // Each thread takes the next task when it is free, so the oldest unfolded one is always running.
+  std::atomic<size_t> next = 0;
+  RETURN_IF_ERROR(ParallelFor(outer, outer.threads, 1, [&](size_t, size_t) {
+    absl::Status status;
+    for (size_t task = 0; status.ok() && (task = next++) < tasks; turn_taken.notify_all()) {
+      try {
+        status = run(task);
+      } catch (const std::bad_alloc&) {
+        status = absl::ResourceExhaustedError("out of memory");
+      }
+      const std::lock_guard lock(mutex);
+      failure.Update(status);
+    }
+  }));
+  return failure;
+}
+
+// How many agents got their 1st, 2nd, … choice, up to the last that anyone got.
+std::vector<uint32_t> CountChoices(const Seating& seating);
+
+// Adds one draw's counts to estimates that have seen `earlier` draws.
+void AddCounts(const std::vector<uint32_t>& counts, size_t earlier,
+               std::vector<Estimate>& estimates);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CORE_STUDY_DRAWS_H_

@@ -1,0 +1,186 @@
+#include "core/study/precedence.h"
+
+#include <numeric>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "core/base/limit.h"
+#include "core/base/text.h"
+#include "core/base/violations.h"
+#include "core/study/grouping.h"
+
+namespace slotmatch {
+namespace {
+
+// The distinct ids of the market's groups, as they first appear.
+SlotOrder IdsOf(const Market& market) {
+  SlotOrder ids;
+  absl::flat_hash_set<absl::string_view> seen;
+  for (const GroupIndex group : market.groups()) {
+    if (seen.insert(market.id(group)).second) ids.emplace_back(market.id(group));
+  }
+  return ids;
+}
+
+void CheckNames(const SlotOrder& order, const SlotOrder& ids,
+                const absl::flat_hash_set<absl::string_view>& known, absl::string_view field,
+                Violations& violations) {
+  absl::flat_hash_set<absl::string_view> seen;
+  for (size_t i = 0; i < order.size() && !violations.full(); ++i) {
+    if (!known.contains(order[i])) {
+      violations.Add(absl::StrCat(field, "[", i, "]"),
+                     absl::StrCat("no branch has a slot group ", Quote(order[i]),
+                                  violations.empty() ? DidYouMean(order[i], ids) : ""));
+    } else if (!seen.insert(order[i]).second) {
+      violations.Add(absl::StrCat(field, "[", i, "]"),
+                     absl::StrCat(Quote(order[i]), " is named twice"));
+    }
+  }
+}
+
+// The group that `order` puts in each position.
+std::vector<GroupIndex> Arrange(const Market& market, const SlotOrder& order) {
+  absl::flat_hash_map<absl::string_view, size_t> rank;
+  for (size_t i = 0; i < order.size(); ++i) rank[order[i]] = i;
+  std::vector<GroupIndex> arrangement, places, named;
+  for (const BranchIndex branch : market.branches()) {
+    places.clear();
+    for (const GroupIndex group : market.groups(branch)) {
+      arrangement.push_back(group);
+      if (rank.contains(market.id(group))) places.push_back(group);
+    }
+    named = places;
+    std::ranges::sort(named, {}, [&](GroupIndex group) { return rank[market.id(group)]; });
+    for (size_t i = 0; i < places.size(); ++i) arrangement[places[i].value()] = named[i];
+  }
+  return arrangement;
+}
+
+// Why a seat transfer forbids the arrangement, or "".
+std::string Obstacle(const Market& market, const std::vector<GroupIndex>& arrangement) {
+  std::vector<bool> filled(arrangement.size());
+  for (const GroupIndex index : arrangement) {
+    const SlotGroup& group = market.group(index);
+    if (group.unfilled_to.exists() && filled[group.unfilled_to.value()]) {
+      return absl::StrCat("at branch ", Quote(market.id(group.branch)), ", ", Quote(group.id),
+                          " passes its unfilled seats to ", Quote(market.id(group.unfilled_to)),
+                          ", and so must come before it");
+    }
+    filled[index.value()] = true;
+  }
+  return "";
+}
+
+struct Tally {
+  std::vector<uint32_t> by_group, by_choice;
+  bool tie;
+  Seating seating;
+};
+
+absl::StatusOr<Tally> SolveUnder(const Market& original, const SlotOrder& order,
+                                 const Grouping& grouping, absl::string_view seed,
+                                 const Execution& execution) {
+  const Market market = original.Reordered(Arrange(original, order));
+  ASSIGN_OR_RETURN(Clearing clearing, Clear(CumulativeOffer(market), seed, execution));
+  Tally tally{std::vector<uint32_t>(grouping.labels().size()), CountChoices(clearing.seating),
+              clearing.has_tie_at_a_cutoff()};
+  for (const AgentIndex agent : market.agents()) {
+    const Seat& seat = clearing.seating[agent];
+    if (seat.matched()) ++tally.by_group[grouping.GroupOf(0, market.contract(agent, seat.choice))];
+  }
+  tally.seating = std::move(clearing.seating);
+  return tally;
+}
+
+void WidenRanges(const Seating& seating, uint32_t order, PrecedenceStudy& study) {
+  study.agents.resize(seating.size());
+  for (AgentIndex agent(0); agent.value() < seating.size(); ++agent) {
+    PrecedenceStudy::AgentRange& range = study.agents[agent];
+    // Less 1, unmatched wraps round to come after every choice.
+    const uint32_t choice = seating[agent].choice;
+    if (order == 0 || choice - 1 < range.best - 1)
+      range = {choice, order, range.worst, range.worst_order};
+    if (order == 0 || choice - 1 > range.worst - 1)
+      range = {range.best, range.best_order, choice, order};
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<SlotOrder>> AllOrders(const Market& market, const SlotOrder& slots,
+                                                 size_t max_orders) {
+  SlotOrder ids = IdsOf(market);
+  Violations violations;
+  CheckNames(slots, ids, {ids.begin(), ids.end()}, "slots", violations);
+  RETURN_IF_ERROR(violations.ToStatus());
+  const absl::flat_hash_set<absl::string_view> named(slots.begin(), slots.end());
+  if (!slots.empty())
+    std::erase_if(ids, [&](const std::string& id) { return !named.contains(id); });
+  for (size_t count = 1, size = 1; size <= ids.size(); ++size) {
+    count *= size;
+    if (count > max_orders) {
+      return LimitError("max-orders", max_orders,
+                        absl::StrCat("orders of ", ids.size(),
+                                     " slot groups; name fewer groups, or the orders to try"));
+    }
+  }
+  std::vector<size_t> places(ids.size());
+  std::iota(places.begin(), places.end(), 0);
+  std::vector<SlotOrder> orders;
+  do {
+    SlotOrder& order = orders.emplace_back();
+    for (const size_t place : places) order.push_back(ids[place]);
+  } while (std::ranges::next_permutation(places).found);
+  return orders;
+}
+
+absl::StatusOr<PrecedenceStudy> StudyPrecedence(const Market& market,
+                                                std::span<const SlotOrder> orders,
+                                                const StudyPlan& plan, const Execution& execution) {
+  const SlotOrder ids = IdsOf(market);
+  const absl::flat_hash_set<absl::string_view> known(ids.begin(), ids.end());
+  Violations violations;
+  for (size_t i = 0; i < orders.size(); ++i)
+    CheckNames(orders[i], ids, known, absl::StrCat("orders[", i, "].slots"), violations);
+  RETURN_IF_ERROR(violations.ToStatus());
+
+  ASSIGN_OR_RETURN(const Grouping grouping, Grouping::Of(std::array{&market}, execution));
+  PrecedenceStudy study{.groups = grouping.labels()};
+  const std::vector<Estimate> zeros(study.groups.size());
+  RETURN_IF_ERROR(execution.Reserve(market.agents().size() * sizeof(PrecedenceStudy::AgentRange) +
+                                    orders.size() * zeros.size() * 2 * sizeof(Estimate)));
+  for (const SlotOrder& order : orders) {
+    RETURN_IF_ERROR(execution.Check());
+    const std::vector<GroupIndex> arrangement = Arrange(market, order);
+    if (std::string obstacle = Obstacle(market, arrangement); !obstacle.empty()) {
+      study.skipped.push_back({order, std::move(obstacle)});
+    } else {
+      study.solved.push_back({order, std::ranges::is_sorted(arrangement), zeros, zeros});
+    }
+  }
+
+  const size_t count = study.solved.size();
+  std::vector<uint32_t> under_first;
+  const auto solve = [&](size_t task, const Execution& inner) {
+    return SolveUnder(market, study.solved[task % count].order, grouping,
+                      plan.Seed(market, task / count), inner);
+  };
+  const auto fold = [&](size_t task, const Tally& tally) {
+    study.lottery_mattered |= tally.tie;
+    if (task < count) WidenRanges(tally.seating, task, study);
+    if (task % count == 0) under_first = tally.by_group;
+    PrecedenceStudy::Solved& solved = study.solved[task % count];
+    for (size_t group = 0; group < zeros.size(); ++group) {
+      solved.seats[group].Add(tally.by_group[group]);
+      solved.change[group].Add(static_cast<double>(tally.by_group[group]) - under_first[group]);
+    }
+    solved.matched.Add(std::accumulate(tally.by_group.begin(), tally.by_group.end(), 0.0));
+    AddCounts(tally.by_choice, task / count, solved.matched_by_choice);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(RunTasks(count * plan.lotteries(), CumulativeOffer(market).working_bytes(), plan,
+                           execution, solve, fold));
+  return study;
+}
+
+}  // namespace slotmatch

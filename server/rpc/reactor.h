@@ -1,0 +1,18 @@
+#ifndef SLOTMATCH_SERVER_RPC_REACTOR_H_
+#define SLOTMATCH_SERVER_RPC_REACTOR_H_
+
+#include "grpcpp/generic/async_generic_service.h"
+#include "server/rpc/dispatcher.h"
+
+namespace slotmatch {
+
+// Takes a call of any method through access, receiving, the queue, its handler and sending.
+//
+// Calls arrive as bytes through gRPC's generic service, not through generated stubs. Stubs decode
+// a message before any of our code runs, which is too late to check a token or to bound memory.
+grpc::ServerGenericBidiReactor* StartCall(grpc::GenericCallbackServerContext& context,
+                                          Dispatcher& dispatcher);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_SERVER_RPC_REACTOR_H_

@@ -1,0 +1,45 @@
+#ifndef SLOTMATCH_SERVER_SERVICE_CALL_H_
+#define SLOTMATCH_SERVER_SERVICE_CALL_H_
+
+#include <cstdint>
+#include <functional>
+
+#include "absl/status/status.h"
+#include "core/audit/clearing.h"
+#include "core/base/execution.h"
+#include "core/market/draft.h"
+#include "core/rules/syntax.h"
+
+namespace slotmatch {
+
+// Bounds on one request. The defaults leave room for the largest national match.
+struct Limits {
+  // Limits that only the width of an index sets, for a caller who risks nobody's process but its
+  // own.
+  static Limits ForOwnProcess();
+
+  absl::Status Check(const MarketSize& size) const;
+
+  size_t max_agents = 20'000'000;
+  size_t max_contracts = 250'000'000;
+  size_t max_branches = 1'000'000;
+  size_t max_slot_groups = 3'000'000;
+  size_t max_attributes = 1000;
+  RuleLimits rules;
+  uint32_t max_draws = 100'000;
+  size_t max_orders = 5040;
+};
+
+// What a handler is given beside its request, and what it tells of its work.
+struct Call {
+  Limits limits;
+  Execution execution;
+  std::function<void(uint64_t done, uint64_t total)> progress;  // For studies.
+  SolvedHook solved;
+
+  MarketSize size;  // Set once the (first) market is known to be valid.
+};
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_SERVER_SERVICE_CALL_H_

@@ -1,0 +1,132 @@
+#include "absl/strings/str_cat.h"
+#include "core/audit/explanation.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/service/encoder.h"
+#include "server/service/handlers.h"
+#include "server/service/market_decoder.h"
+
+namespace slotmatch {
+namespace {
+
+v1::Reason ReasonOf(Reason reason) {
+  switch (reason) {
+    case Reason::kNotEligible:
+      return v1::REASON_NOT_ELIGIBLE;
+    case Reason::kNoSeats:
+      return v1::REASON_NO_SEATS;
+    case Reason::kBeaten:
+      return v1::REASON_BEATEN;
+    case Reason::kAdmittedWithRoom:
+      return v1::REASON_ADMITTED_WITH_ROOM;
+    case Reason::kAdmittedAboveCutoff:
+      return v1::REASON_ADMITTED_ABOVE_CUTOFF;
+    case Reason::kAdmittedAtCutoff:
+      return v1::REASON_ADMITTED_AT_CUTOFF;
+  }
+  return v1::REASON_UNSPECIFIED;
+}
+
+v1::Decider DeciderOf(Decider decider) {
+  switch (decider) {
+    case Decider::kSortKey:
+      return v1::DECIDER_SORT_KEY;
+    case Decider::kRanking:
+      return v1::DECIDER_RANKING;
+    case Decider::kLottery:
+      return v1::DECIDER_LOTTERY;
+    case Decider::kAgentId:
+      return v1::DECIDER_AGENT_ID;
+    default:
+      return v1::DECIDER_UNSPECIFIED;
+  }
+}
+
+void WriteDecision(const Market& market, const Decision& decision, Encoder& encoder,
+                   v1::Decision& out) {
+  out.set_branch(std::string(market.id(decision.contract.branch)));
+  out.set_terms(std::string(market.terms(decision.contract)));
+  out.set_choice(decision.contract.choice);
+  if (decision.group.exists()) out.set_slot(market.group(decision.group).id);
+  out.set_reason(ReasonOf(decision.reason));
+  out.set_text(decision.text);
+  out.set_capacity(decision.capacity);
+  out.set_filled(decision.filled);
+  out.set_failed_test(decision.failed_test);
+  for (const Decision::Tested& tested : decision.tested_values) {
+    v1::NamedValue& value = *out.add_tested_values();
+    value.set_name(tested.name);
+    if (tested.value) encoder.Write(*tested.value, value.mutable_value());
+  }
+  for (const Decision::Key& key : decision.keys) {
+    v1::KeyComparison& comparison = *out.add_keys();
+    comparison.set_key(key.text);
+    comparison.set_descending(key.descending);
+    if (key.value) encoder.Write(*key.value, comparison.mutable_value());
+    if (key.cutoff_value) encoder.Write(*key.cutoff_value, comparison.mutable_cutoff_value());
+  }
+  out.set_decided_by(DeciderOf(decision.comparison.decider));
+  if (decision.comparison.decider == Decider::kSortKey)
+    out.set_deciding_key(decision.keys[decision.comparison.key].text);
+  out.set_lottery_number(decision.lottery_number);
+  out.set_cutoff_lottery_number(decision.cutoff_lottery_number);
+  out.set_rank(decision.rank);
+  out.set_cutoff_rank(decision.cutoff_rank);
+}
+
+absl::StatusOr<std::vector<AgentIndex>> NamedAgents(const v1::ExplainRequest& request,
+                                                    const Market& market,
+                                                    const Execution& execution) {
+  if (request.agents().empty() && !request.unmatched())
+    return FieldError("agents", "is empty; name an agent, or ask for the unmatched");
+  std::vector<AgentIndex> agents;
+  Violations violations;
+  for (int i = 0; i < request.agents_size() && !violations.full() && !execution.Cancelled(); ++i) {
+    if (!agents.emplace_back(market.FindAgent(request.agents(i))).exists()) {
+      violations.Add(absl::StrCat("agents[", i, "]"),
+                     "the market has no agent " + Quote(request.agents(i)));
+    }
+  }
+  RETURN_IF_ERROR(violations.ToStatus());
+  return agents;
+}
+
+}  // namespace
+
+absl::Status Handle(const v1::ExplainRequest& request, Call& call, v1::ExplainResponse& response) {
+  ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
+  ASSIGN_OR_RETURN(std::vector<AgentIndex> agents, NamedAgents(request, market, call.execution));
+  // The market's other warnings may quote other agents' data.
+  std::vector<std::string> warnings;
+  if (market.data().uses_choice) warnings.emplace_back(kChoiceWarning);
+  if (market.data().warnings.size() > warnings.size())
+    warnings.emplace_back("the market draws warnings; validate it to see them");
+  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, call.solved));
+  WriteWarnings(warnings, response.mutable_warnings());
+  for (const AgentIndex agent : market.agents()) {
+    if (request.unmatched() && !clearing.seating[agent].matched()) agents.push_back(agent);
+  }
+
+  Encoder encoder(market, call.execution);
+  std::vector<bool> explained(market.agents().size());
+  for (const AgentIndex agent : agents) {
+    if (explained[agent.value()]) continue;
+    explained[agent.value()] = true;
+    ASSIGN_OR_RETURN(const Explanation explanation,
+                     Explain(market, clearing, agent, encoder.memory()));
+    v1::Explanation& out = *response.add_explanations();
+    out.set_agent(std::string(market.id(agent)));
+    out.set_text(explanation.text);
+    for (const Decision& refusal : explanation.refusals) {
+      if (encoder.ok()) WriteDecision(market, refusal, encoder, *out.add_refusals());
+    }
+    if (explanation.admission) {
+      encoder.Write(explanation.admission->contract, explanation.admission->group,
+                    out.mutable_assignment());
+      WriteDecision(market, *explanation.admission, encoder, *out.mutable_admission());
+    }
+  }
+  return encoder.status();
+}
+
+}  // namespace slotmatch

@@ -1,0 +1,118 @@
+#include "absl/strings/str_cat.h"
+#include "core/audit/verdict.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/service/encoder.h"
+#include "server/service/handlers.h"
+#include "server/service/market_decoder.h"
+
+namespace slotmatch {
+namespace {
+
+v1::FaultKind KindOf(FaultKind kind) {
+  switch (kind) {
+    case FaultKind::kInfeasible:
+      return v1::FAULT_KIND_INFEASIBLE;
+    case FaultKind::kNotIndividuallyRational:
+      return v1::FAULT_KIND_NOT_INDIVIDUALLY_RATIONAL;
+    case FaultKind::kBlockingSet:
+      return v1::FAULT_KIND_BLOCKING_SET;
+    case FaultKind::kBlockingSlot:
+      return v1::FAULT_KIND_BLOCKING_SLOT;
+    case FaultKind::kWrongSlot:
+      return v1::FAULT_KIND_WRONG_SLOT;
+    case FaultKind::kDiffersFromMechanism:
+      return v1::FAULT_KIND_DIFFERS_FROM_MECHANISM;
+  }
+  return v1::FAULT_KIND_UNSPECIFIED;
+}
+
+absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
+                                                 const v1::CompactAssignments& compact) {
+  const auto agents = static_cast<int>(market.agents().size());
+  if (compact.choices_size() != agents ||
+      (compact.slots_size() != agents && compact.slots_size() != 0)) {
+    return FieldError(
+        "outcome.compact",
+        absl::StrCat("has ", Count(compact.choices_size(), "choice"), " and ",
+                     Count(compact.slots_size(), "slot"), " for ", Count(agents, "agent")));
+  }
+  std::vector<Claim> claims;
+  claims.reserve(agents);
+  for (int i = 0; i < agents; ++i) {
+    const AgentIndex agent(i);
+    const uint32_t choice = compact.choices(i),
+                   slot = compact.slots().empty() ? 0 : compact.slots(i);
+    if (choice > market.list_length(agent)) {
+      return FieldError(absl::StrCat("outcome.compact.choices[", i, "]"),
+                        absl::StrCat("is ", choice, ", but agent ", Quote(market.id(agent)),
+                                     " lists ", Count(market.list_length(agent), "contract")));
+    }
+    if (choice == 0) continue;
+    const Contract contract = market.contract(agent, choice);
+    const IndexRange<GroupIndex> groups = market.groups(contract.branch);
+    if (slot > groups.size()) {
+      return FieldError(
+          absl::StrCat("outcome.compact.slots[", i, "]"),
+          absl::StrCat("is ", slot, ", but branch ", Quote(market.id(contract.branch)), " has ",
+                       Count(groups.size(), "slot group")));
+    }
+    claims.push_back({market.id(agent), market.id(contract.branch), market.terms(contract),
+                      slot == 0 ? "" : market.id(groups.first + (slot - 1))});
+  }
+  return claims;
+}
+
+absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outcome& outcome,
+                                            const Execution& execution) {
+  RETURN_IF_ERROR(execution.Reserve(
+      sizeof(Claim) * (size_t{0} + outcome.assignments_size() + outcome.compact().choices_size())));
+  if (outcome.has_compact()) {
+    if (outcome.assignments_size() > 0)
+      return FieldError("outcome.compact", "is set as well as assignments; use one form");
+    return ExpandCompact(market, outcome.compact());
+  }
+  std::vector<Claim> claims;
+  claims.reserve(outcome.assignments_size());
+  for (const v1::Assignment& each : outcome.assignments()) {
+    RETURN_IF_ERROR(execution.Check());
+    claims.push_back({each.agent(), each.branch(), each.terms(), each.slot(), each.choice()});
+  }
+  return claims;
+}
+
+}  // namespace
+
+absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResponse& response) {
+  ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
+  ASSIGN_OR_RETURN(const std::vector<Claim> claims,
+                   ClaimsOf(market, request.outcome(), call.execution));
+  std::vector<std::string> warnings = market.data().warnings;
+  ASSIGN_OR_RETURN(const Clearing mechanism, Clear(market, call.execution, warnings, call.solved));
+  ASSIGN_OR_RETURN(const Verdict verdict, Verify(market, mechanism, claims, call.execution));
+
+  response.set_stable(verdict.stable);
+  response.set_slot_stable(verdict.slot_stable);
+  response.set_matches_mechanism(verdict.matches_mechanism);
+  response.set_fault_count(verdict.fault_count);
+  WriteWarnings(warnings, response.mutable_warnings());
+  WriteWarnings(verdict.warnings, response.mutable_warnings());
+  Encoder encoder(market, call.execution);
+  for (const Fault& fault : verdict.faults) {
+    v1::Fault& out = *response.add_faults();
+    out.set_kind(KindOf(fault.kind));
+    out.set_text(fault.text);
+    out.set_contract_count(fault.contract_count);
+    encoder.Text(fault.branch, out.mutable_branch());
+    encoder.Text(fault.slot, out.mutable_slot());
+    for (const Fault::Named& named : fault.contracts) {
+      v1::Contract& contract = *out.add_contracts();
+      encoder.Text(named.agent, contract.mutable_agent());
+      encoder.Text(named.branch, contract.mutable_branch());
+      encoder.Text(named.terms, contract.mutable_terms());
+    }
+  }
+  return encoder.status();
+}
+
+}  // namespace slotmatch

@@ -1,0 +1,137 @@
+#include "server/wire/exchange.h"
+
+#include <cstddef>
+#include <new>
+
+#include "common/wire_fields.h"
+#include "core/base/limit.h"
+#include "core/base/status_macros.h"
+#include "google/protobuf/arena.h"
+#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
+#include "server/wire/scan.h"
+#include "server/wire/split.h"
+#include "slotmatch/v1/study.pb.h"
+
+namespace slotmatch {
+namespace {
+
+using google::protobuf::Message;
+
+constexpr size_t kPieceBytes = size_t{1} << 20;
+
+// Merging messages is the same as joining their bytes, so pieces and fragments are treated alike.
+absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& execution,
+                        LargeVector<char>& joined) {
+  size_t size = 0;
+  for (const std::string& message : messages) size += message.size();
+  RETURN_IF_ERROR(execution.Reserve(size));
+  joined.resize(size);
+  char* end = joined.data();
+  for (size_t i = 0; i < messages.size(); ++i) {
+    RETURN_IF_ERROR(execution.Check());
+    WireField field;
+    for (absl::string_view bytes = messages[i]; !bytes.empty();) {
+      if (!TakeField(bytes, field) || field.type != WireField::kBytes ||
+          (field.number != kPieceField && field.number != kFragmentField)) {
+        return FieldError(absl::StrCat("stream[", i, "]"), "is neither a piece nor a fragment");
+      }
+      end = std::copy(field.payload.begin(), field.payload.end(), end);
+    }
+    std::string().swap(messages[i]);
+  }
+  joined.resize(end - joined.data());
+  return absl::OkStatus();
+}
+
+// Ends early once the call is cancelled, which stops a long parse.
+class CancellableInput final : public google::protobuf::io::ZeroCopyInputStream {
+ public:
+  CancellableInput(absl::string_view bytes, const Execution& execution)
+      : input_(bytes.data(), static_cast<int>(bytes.size()), 128 << 10), execution_(execution) {}
+
+  bool Next(const void** data, int* size) override {
+    return !execution_.Cancelled() && input_.Next(data, size);
+  }
+  void BackUp(int count) override { input_.BackUp(count); }
+  bool Skip(int count) override { return input_.Skip(count); }
+  int64_t ByteCount() const override { return input_.ByteCount(); }
+
+ private:
+  google::protobuf::io::ArrayInputStream input_;
+  const Execution& execution_;
+};
+
+absl::Status Decode(const Method& method, std::vector<std::string> messages, const Call& call,
+                    Message& request) {
+  LargeVector<char> joined;
+  if (method.framing == Method::kPieces) {
+    RETURN_IF_ERROR(JoinPieces(messages, call.execution, joined));
+  } else if (messages.size() != 1) {
+    return FieldError("request", "is missing");
+  }
+  const absl::string_view bytes = method.framing == Method::kPieces
+                                      ? absl::string_view(joined.data(), joined.size())
+                                      : messages[0];
+  ASSIGN_OR_RETURN(const size_t decoded_size, ScanRequest(bytes, *request.GetDescriptor(), call));
+  RETURN_IF_ERROR(call.execution.Reserve(decoded_size));
+  CancellableInput input(bytes, call.execution);
+  const bool parsed = request.ParseFromZeroCopyStream(&input);
+  RETURN_IF_ERROR(call.execution.Check());
+  return parsed ? absl::OkStatus() : FieldError("request", "is not valid Protobuf");
+}
+
+absl::StatusOr<std::vector<std::string>> Encode(const Method& method, const Message& response,
+                                                const Execution& execution) {
+  const size_t size = response.ByteSizeLong();
+  if (size > kMostMessageBytes)
+    return LimitError("max-response-bytes", kMostMessageBytes, "bytes in its answer");
+  RETURN_IF_ERROR(execution.Check());
+  RETURN_IF_ERROR(execution.Reserve(size));
+  std::string bytes(size, '\0');
+  response.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(bytes.data()));
+  std::vector<std::string> messages;
+  if (method.framing == Method::kUnary) {
+    messages.push_back(std::move(bytes));
+    return messages;
+  }
+  SplitMessage(bytes, *response.GetDescriptor(), kPieceBytes, [&](absl::string_view piece) {
+    if (!execution.Cancelled())
+      messages.push_back(method.framing == Method::kPieces ? WrapAsField(kPieceField, piece)
+                                                           : std::string(piece));
+  });
+  RETURN_IF_ERROR(execution.Check());
+  return messages;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
+                                                  std::vector<std::string> messages,
+                                                  Call& call) try {
+  // A flight fits in the first block, and so allocates nothing for its messages.
+  alignas(std::max_align_t) char first_block[128 << 10];
+  google::protobuf::ArenaOptions options;
+  options.initial_block = first_block;
+  options.initial_block_size = sizeof first_block;
+  options.start_block_size = 64 << 10;
+  options.max_block_size = 16 << 20;
+  options.block_alloc = AllocateLarge;
+  options.block_dealloc = FreeLarge;
+  google::protobuf::Arena arena(options);
+  Message& request = *method.request.New(&arena);
+  Message& response = *method.response.New(&arena);
+  RETURN_IF_ERROR(Decode(method, std::move(messages), call, request));
+  RETURN_IF_ERROR(method.handle(request, call, response));
+  return Encode(method, response, call.execution);
+} catch (const std::bad_alloc&) {
+  return absl::ResourceExhaustedError("out of memory");
+}
+
+std::string ProgressMessage(uint64_t done, uint64_t total) {
+  v1::Progress progress;
+  progress.set_done(done);
+  progress.set_total(total);
+  return WrapAsField(kProgressField, progress.SerializeAsString());
+}
+
+}  // namespace slotmatch

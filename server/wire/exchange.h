@@ -1,0 +1,24 @@
+// A call from bytes to bytes: scan, decode, handle, encode.
+
+#ifndef SLOTMATCH_SERVER_WIRE_EXCHANGE_H_
+#define SLOTMATCH_SERVER_WIRE_EXCHANGE_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/service/methods.h"
+
+namespace slotmatch {
+
+// Answers the messages of a call with the messages to send back. It frees each request message as
+// soon as it can.
+absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
+                                                  std::vector<std::string> messages, Call& call);
+
+// A message of a study's stream that holds only progress.
+std::string ProgressMessage(uint64_t done, uint64_t total);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_SERVER_WIRE_EXCHANGE_H_

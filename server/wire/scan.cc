@@ -1,0 +1,172 @@
+#include "server/wire/scan.h"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "absl/container/node_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "common/wire_fields.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/service/methods.h"
+#include "slotmatch/v1/market.pb.h"
+
+namespace slotmatch {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::FieldDescriptor;
+
+// What the scan needs to know about a message's fields, by number.
+struct FieldShape;
+using Shape = std::vector<FieldShape>;
+struct FieldShape {
+  const FieldDescriptor* descriptor = nullptr;
+  const Shape* message = nullptr;
+  WireField::Type type = WireField::kVarint;
+  bool packable = false;
+  uint32_t cost = 0;  // Bytes for each value, beside a text's own.
+  size_t MarketSize::* counts = nullptr;
+};
+using Shapes = absl::node_hash_map<const Descriptor*, Shape>;
+
+size_t MarketSize::* CounterOf(const FieldDescriptor& field) {
+  const auto is = [&](const Descriptor* type, absl::string_view name) {
+    return field.containing_type() == type && field.name() == name;
+  };
+  if (is(v1::Market::descriptor(), "agents") || is(v1::AgentBlock::descriptor(), "ids"))
+    return &MarketSize::agents;
+  if (is(v1::Agent::descriptor(), "preferences") || is(v1::AgentBlock::descriptor(), "branches"))
+    return &MarketSize::contracts;
+  if (is(v1::Market::descriptor(), "branches")) return &MarketSize::branches;
+  return is(v1::Branch::descriptor(), "slots") ? &MarketSize::groups : nullptr;
+}
+
+const Shape& AddShape(const Descriptor& type, Shapes& shapes) {
+  const auto [entry, is_new] = shapes.try_emplace(&type);
+  Shape& shape = entry->second;
+  for (int i = 0; is_new && i < type.field_count(); ++i) {
+    const FieldDescriptor& field = *type.field(i);
+    FieldShape each{
+        .descriptor = &field, .packable = field.is_packable(), .counts = CounterOf(field)};
+    // Lists grow by doubling, and the decoder keeps views of texts and columns.
+    if (const Descriptor* message = field.message_type()) {
+      each.type = WireField::kBytes;
+      each.message = &AddShape(*message, shapes);
+      each.cost = field.is_map() ? 200
+                                 : 64 + 2 * google::protobuf::MessageFactory::generated_factory()
+                                                ->GetPrototype(message)
+                                                ->SpaceUsedLong();
+    } else if (field.type() == FieldDescriptor::TYPE_STRING) {
+      each.type = WireField::kBytes;
+      each.cost = 80;
+    } else {
+      const bool is_double = field.type() == FieldDescriptor::TYPE_DOUBLE;
+      each.type = is_double ? WireField::kFixed64 : WireField::kVarint;
+      each.cost = is_double ? 16 : field.type() == FieldDescriptor::TYPE_BOOL ? 2 : 8;
+    }
+    shape.resize(std::max<size_t>(shape.size(), field.number() + 1));
+    shape[field.number()] = each;
+  }
+  return shape;
+}
+
+const Shape& ShapeOf(const Descriptor& type) {
+  static const Shapes* const shapes = [] {
+    auto* all = new Shapes;
+    for (const Method& method : Methods()) AddShape(*method.request.GetDescriptor(), *all);
+    return all;
+  }();
+  return shapes->at(&type);
+}
+
+// Each varint ends in its only byte below 0x80.
+size_t CountVarints(absl::string_view bytes) {
+  constexpr uint64_t kLowBits = 0x0101010101010101;
+  size_t continued = 0, at = 0;
+  for (uint64_t word = 0; at + 8 <= bytes.size(); at += 8) {
+    std::memcpy(&word, bytes.data() + at, 8);
+    continued += (word >> 7 & kLowBits) * kLowBits >> 56;
+  }
+  for (; at < bytes.size(); ++at) continued += static_cast<uint8_t>(bytes[at]) >> 7;
+  return bytes.size() - continued;
+}
+
+class Scanner {
+ public:
+  explicit Scanner(const Call& call) : call_(call) {}
+
+  absl::StatusOr<size_t> Run(absl::string_view bytes, const Shape& shape) {
+    if (Scan(bytes, shape, 0) && WithinLimits()) return cost_;
+    return status_.ok() ? FieldError(path_.empty() ? "request" : path_, fault_) : status_;
+  }
+
+ private:
+  bool Fail(std::string fault) {
+    fault_ = std::move(fault);
+    return false;
+  }
+
+  bool WithinLimits() {
+    status_ = call_.execution.Check();
+    for (const MarketSize& size : sizes_) status_.Update(call_.limits.Check(size));
+    return status_.ok();
+  }
+
+  bool Scan(absl::string_view bytes, const Shape& shape, int depth) {
+    constexpr int kDeepest = 12;
+    if (depth > kDeepest) return Fail("is nested too deeply");
+    WireField field;
+    for (uint32_t last_number = 0, index = 0; !bytes.empty(); last_number = field.number) {
+      if (!TakeField(bytes, field)) return Fail("is not valid Protobuf");
+      if (field.number >= shape.size() || shape[field.number].descriptor == nullptr) {
+        return Fail(absl::StrCat("has field number ", field.number,
+                                 ", which this server does not know; is the client newer?"));
+      }
+      if (++fields_ % 16384 == 0 && !WithinLimits()) return false;
+      if (depth == 0) market_ = field.number % sizes_.size();
+      index = field.number == last_number ? index + 1 : 0;
+      const FieldShape& known = shape[field.number];
+      if (ScanValue(field, known, depth)) continue;
+      path_ = absl::StrCat(known.descriptor->name(),
+                           known.descriptor->is_repeated() ? absl::StrCat("[", index, "]") : "",
+                           path_.empty() ? "" : ".", path_);
+      return false;
+    }
+    return true;
+  }
+
+  bool ScanValue(const WireField& field, const FieldShape& known, int depth) {
+    size_t values = 1;
+    if (known.packable && field.type == WireField::kBytes) {
+      values = known.type == WireField::kFixed64 ? field.payload.size() / 8
+                                                 : CountVarints(field.payload);
+    } else if (field.type != known.type) {
+      return Fail("has the wrong wire type");
+    } else if (known.message != nullptr) {
+      if (!Scan(field.payload, *known.message, depth + 1)) return false;
+    } else if (known.type == WireField::kBytes) {
+      if (!IsUtf8(field.payload)) return Fail("is not UTF-8");
+      cost_ += 3 * field.payload.size();  // Decoded, and copied into a table that grows.
+    }
+    cost_ += values * known.cost;
+    if (known.counts != nullptr) sizes_[market_].*known.counts += values;
+    return true;
+  }
+
+  const Call& call_;
+  std::array<MarketSize, 2> sizes_;  // A request's markets are its fields 1 and 2.
+  size_t market_ = 0, fields_ = 0, cost_ = 0;
+  absl::Status status_;
+  std::string path_, fault_;
+};
+
+}  // namespace
+
+absl::StatusOr<size_t> ScanRequest(absl::string_view bytes, const Descriptor& type,
+                                   const Call& call) {
+  return Scanner(call).Run(bytes, ShapeOf(type));
+}
+
+}  // namespace slotmatch

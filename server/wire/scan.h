@@ -1,0 +1,21 @@
+#ifndef SLOTMATCH_SERVER_WIRE_SCAN_H_
+#define SLOTMATCH_SERVER_WIRE_SCAN_H_
+
+#include <cstddef>
+
+#include "absl/status/statusor.h"
+#include "google/protobuf/descriptor.h"
+#include "server/service/call.h"
+
+namespace slotmatch {
+
+// Walks a serialized request without allocating, and returns the memory that it will take once
+// decoded, which can be over 50 times its size. Fails if the request is malformed or exceeds the
+// call's limits. It also fails on a field that this server does not know: a newer client means
+// something by it, and to ignore it would be to answer another question.
+absl::StatusOr<size_t> ScanRequest(absl::string_view bytes,
+                                   const google::protobuf::Descriptor& type, const Call& call);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_SERVER_WIRE_SCAN_H_
