@@ -1,36 +1,118 @@
 #include "client/io/market_file.h"
 
 #include <algorithm>
+#include <filesystem>
+#include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/io/encoding.h"
+#include "client/io/formats.h"
 #include "client/io/json_reader.h"
 #include "client/io/proto_reader.h"
+#include "client/io/table/market_tables.h"
+#include "client/io/table/table_set.h"
+#include "client/io/xlsx/workbook.h"
 #include "core/base/status_macros.h"
 
 namespace slotmatch {
+namespace {
 
-absl::StatusOr<MarketFile> ParseMarket(const Bytes& bytes, const std::string& path,
-                                       const ReadOptions& options) {
-  const std::string name = DisplayName(path), extension = Extension(path);
+namespace fs = std::filesystem;
+
+absl::Status OneTableIsNotEnough(const std::string& name) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(name,
+                   ": one table is not a market; pass a folder with applications.csv and "
+                   "slots.csv, or an .xlsx workbook with those sheets"));
+}
+
+// Every binary market has small tags and lengths near its start, which text never has.
+bool HasControlBytes(absl::string_view bytes) {
+  const absl::string_view start = bytes.substr(0, 4096);
+  return std::any_of(start.begin(), start.end(),
+                     [](unsigned char c) { return c < ' ' && !absl::ascii_isspace(c); });
+}
+
+absl::StatusOr<MarketFile> ParseText(const Bytes& bytes, const std::string& name, FileFormat format,
+                                     const ReadOptions& options) {
   MarketFile file;
-  if (extension == ".binpb" || extension == ".pb") {
-    RETURN_IF_ERROR(ParseBinary(bytes.view, name, file.market));
-    return file;
-  }
   ASSIGN_OR_RETURN(const Bytes text, DecodeText(bytes, name, options.encoding, file.warnings));
   const absl::string_view start = absl::StripLeadingAsciiWhitespace(text.view);
-  if (start.empty()) return absl::InvalidArgumentError(absl::StrCat(name, " is empty"));
-  RETURN_IF_ERROR(extension == ".json" || start[0] == '{'
-                      ? ParseJson(text.view, name, file.market)
-                      : ParseTextFormat(text.view, name, file.market));
+  if (start.empty()) return absl::InvalidArgumentError(name + " is empty");
+  if (format == FileFormat::kUnknown) {
+    const absl::string_view line = start.substr(0, start.find_first_of("\r\n"));
+    if (absl::StrContains("{[/", start[0])) {
+      format = FileFormat::kJson;
+    } else if (line.find_first_of(":{<#") == absl::string_view::npos &&
+               line.find_first_of(",;\t") != absl::string_view::npos) {
+      return OneTableIsNotEnough(name);
+    }
+  }
+  RETURN_IF_ERROR(format == FileFormat::kJson ? ParseJson(text.view, name, file.market)
+                                              : ParseTextFormat(text.view, name, file.market));
   return file;
 }
 
-absl::StatusOr<MarketFile> ReadMarket(const std::string& path, const ReadOptions& options) {
+absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
+                                 const ReadOptions& options) {
+  RETURN_IF_ERROR(CheckOptions(options));
+  const std::string name = DisplayName(path);
+  const FileFormat format = FormatByExtension(path);
+  if (bytes.view.empty()) return absl::InvalidArgumentError(name + " is empty");
+  if (format == FileFormat::kWorkbook || tables::LooksLikeWorkbook(bytes.view)) {
+    tables::Findings findings;
+    ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenWorkbook(bytes, name, findings));
+    return tables::ReadTables(std::move(set), options, findings);
+  }
+  if (absl::StartsWith(bytes.view, "\x1F\x8B")) {
+    return absl::InvalidArgumentError(name + " is compressed; unpack it with gunzip");
+  }
+  if (format == FileFormat::kCsv) return OneTableIsNotEnough(name);
+  if (format == FileFormat::kBinary ||
+      (format == FileFormat::kUnknown && HasControlBytes(bytes.view))) {
+    MarketFile file;
+    const absl::Status status = ParseBinary(bytes.view, name, file.market);
+    if (status.ok()) return file;
+    if (format == FileFormat::kBinary) return status;
+    // UTF-16 has such bytes too, but not in the first place, unless it is a zero or a space.
+    absl::StatusOr<MarketFile> text = ParseText(bytes, name, format, options);
+    const bool starts_with_tag = absl::StrContains("\x0A\x12\x1A\x22\x2A", bytes.view[0]);
+    return text.ok() || !starts_with_tag ? std::move(text) : status;
+  }
+  return ParseText(bytes, name, format, options);
+}
+
+absl::StatusOr<MarketFile> ReadFolder(const std::string& path, const ReadOptions& options) {
+  RETURN_IF_ERROR(CheckOptions(options));
+  tables::Findings findings;
+  ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenFolder(path, options, findings));
+  return tables::ReadTables(std::move(set), options, findings);
+}
+
+absl::StatusOr<MarketFile> Read(const std::string& path, const ReadOptions& options) {
+  std::error_code ignored;
+  if (path != "-" && fs::is_directory(path, ignored)) return ReadFolder(path, options);
   ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(path));
-  return ParseMarket(bytes, path, options);
+  // A file with a table's own name stands for its folder. Any other might not be the one read.
+  const std::optional<tables::TableMatch> match = tables::MatchFile(path);
+  if (match && match->own_name && FormatByExtension(path) == FileFormat::kCsv) {
+    const fs::path folder = fs::path(path).parent_path();
+    return ReadFolder(folder.empty() ? "." : folder.string(), options);
+  }
+  return Parse(bytes, path, options);
+}
+
+}  // namespace
+
+absl::StatusOr<MarketFile> ParseMarket(const Bytes& bytes, const std::string& path,
+                                       const ReadOptions& options) {
+  return CatchingOutOfMemory(path, [&] { return Parse(bytes, path, options); });
+}
+
+absl::StatusOr<MarketFile> ReadMarket(const std::string& path, const ReadOptions& options) {
+  return CatchingOutOfMemory(path, [&] { return Read(path, options); });
 }
 
 }  // namespace slotmatch

@@ -1,0 +1,98 @@
+#include "absl/strings/str_cat.h"
+#include "client/io/xlsx/workbook_writer.h"
+#include "tests/client/io/test_files.h"
+
+namespace slotmatch {
+namespace {
+
+std::string Text(const std::string& text) {
+  return "<c t='inlineStr'><is><t>" + text + "</t></is></c>";
+}
+
+std::string Number(const std::string& value, int style = 0) {
+  return absl::StrCat("<c s='", style, "'><v>", value, "</v></c>");
+}
+
+std::string Row(const std::string& cells) { return "<row>" + cells + "</row>"; }
+
+std::string Application(const std::string& agent, const std::string& x) {
+  return Row(agent + Number("1") + Text("n") + x);
+}
+
+// A workbook whose applications are sorted by x. Style 1 is a date, and style 2 has three digits.
+absl::StatusOr<MarketFile> Read(const std::string& rows, const std::string& after_rows = "",
+                                const std::string& properties = "",
+                                const std::string& prologue = "") {
+  const auto relation = [](const char* id, const char* type, const char* target) {
+    return absl::StrCat("<Relationship Id='", id, "' Type='x/", type, "' Target='", target, "'/>");
+  };
+  const auto bytes = tables::Zip({
+      {"_rels/.rels", "<r>" + relation("1", "officeDocument", "xl/book.xml") + "</r>"},
+      {"xl/_rels/book.xml.rels", "<r>" + relation("a", "worksheet", "/xl/a.xml") +
+                                     relation("s", "worksheet", "s.xml") +
+                                     relation("3", "sharedStrings", "strings.xml") +
+                                     relation("4", "styles", "styles.xml") + "</r>"},
+      {"xl/book.xml",
+       "<x:workbook><x:workbookPr " + properties +
+           "/><x:sheet name='Notes' r:id='z'/>"
+           "<x:sheet name='Slots ' r:id='s'/><x:sheet name='APPLICATIONS' r:id='a'/></x:workbook>"},
+      {"xl/strings.xml",
+       "<sst><si><t/></si><si><r><t>Zo</t></r><r><t>_x00EB_ &amp; "
+       "co</t></r><rPh><t>zoe</t></rPh></si></sst>"},
+      {"xl/styles.xml",
+       "<s><numFmt numFmtId='164' formatCode='000'/><cellStyleXfs><xf "
+       "numFmtId='14'/></cellStyleXfs>"
+       "<cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='164'/></cellXfs></s>"},
+      {"xl/s.xml", "<w>" + Row(Text("branch") + Text("count") + Text("order_by")) +
+                       Row(Text("n") + Number("1") + Text("x")) + Row(Text("s") + Number("1")) +
+                       "</w>"},
+      {"xl/a.xml", prologue + "<w>" +
+                       Row(Text("agent") + Text("choice") + Text("branch") + Text("x")) + rows +
+                       after_rows + "</w>"},
+  });
+  return ParseMarket({*bytes}, "m.xlsx");
+}
+
+TEST(Workbook, ReadsEveryKindOfCell) {
+  EXPECT_EQ(Describe(Read(Application("<c t='s'><v>1</v></c>", Number("1.234")) +
+                          Application(Number("7", 2), "<c><f>1+1</f><v>2</v></c>") +
+                          Application(Number("1.2E1"), "<c t='str'><f>IF()</f><v></v></c>") +
+                          "<row r='9'><c r='A9'><v>5</v></c><c r='B9'><v>1</v></c>" + Text("s") +
+                          "</row>")),
+            "Zoë & co: n{x=1.234}; 007: n{x=2}; 12: n; 5: s");
+  EXPECT_EQ(Describe(Read(Application(Text("a"), "<c t='b'><v>1</v></c>"))), "a: n{x=true}");
+}
+
+TEST(Workbook, DatesFollowItsEpoch) {
+  EXPECT_EQ(Describe(Read(Application(Text("a"), Number("45322", 1)))), "a: n{x='2024-01-31'}");
+  EXPECT_EQ(Describe(Read(Application(Text("a"), Number("43860", 1)), "", "date1904='1'")),
+            "a: n{x='2024-01-31'}");
+}
+
+TEST(Workbook, MergedCellsFillDownward) {
+  EXPECT_EQ(
+      Describe(Read(Application(Text("a"), Number("9")) + Row("<c/>" + Number("2") + Text("s")),
+                    "<mergeCell ref='A2:A3'/><mergeCell ref='D2:D3'/>")),
+      "a: n{x=9} s{x=9}");
+}
+
+TEST(Workbook, RefusesCellsWithoutATrueValue) {
+  EXPECT_THAT(Describe(Read(Application(Text("a"), "<c t='e'><v>#REF!</v></c>"))),
+              Mentions({R"(m.xlsx, sheet "APPLICATIONS", row 2, column "x": "#REF!")"}));
+  EXPECT_THAT(Describe(Read(Application(Text("a"), "<c><f>B2*2</f><v/></c>"))),
+              Mentions({"no saved result"}));
+  EXPECT_THAT(Describe(Read(Application(Number("1.2345678901234567E+17"), ""))),
+              Mentions({"lost digits"}));
+  EXPECT_THAT(Describe(Read(Application("<c t='s'><v>2</v></c>", ""))), Mentions({"damaged"}));
+}
+
+TEST(Workbook, RefusesWhatExpandsWithoutBound) {
+  EXPECT_THAT(Describe(Read(std::string(40 << 20, ' '))), Mentions({"expands"}));
+  EXPECT_THAT(Describe(Read("", "", "", "<!DOCTYPE w [<!ENTITY a 'a'>]>")),
+              Mentions({"document type"}));
+  EXPECT_THAT(Describe(ParseMarket({"PK\x03\x04 and no more"}, "m.xlsx")),
+              Mentions({"m.xlsx", "damaged"}));
+}
+
+}  // namespace
+}  // namespace slotmatch
