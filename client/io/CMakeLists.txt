@@ -13,7 +13,8 @@ slotmatch_library(io
 target_include_directories(slotmatch_io SYSTEM PRIVATE ${SLOTMATCH_RAPIDJSON})
 target_link_libraries(slotmatch_io
   PUBLIC slotmatch::proto slotmatch::syntax
-  PRIVATE absl::flat_hash_map absl::flat_hash_set absl::hash EXPAT::EXPAT ${SLOTMATCH_LIBZIP})
+  PRIVATE absl::flat_hash_map absl::flat_hash_set absl::hash EXPAT::EXPAT ${SLOTMATCH_LIBZIP}
+          Threads::Threads)
 # RapidJSON 1.1 adds an offset to the null pointer of its empty stack.
 if(SLOTMATCH_SANITIZE)
   set_source_files_properties(json_reader.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)

@@ -1,15 +1,19 @@
 #include "client/io/proto_reader.h"
 
+#include <algorithm>
+#include <atomic>
 #include <climits>
+#include <future>
+#include <thread>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/text.h"
+#include "google/protobuf/io/coded_stream.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/stubs/logging.h"
 #include "google/protobuf/text_format.h"
-#include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch {
 namespace {
@@ -76,6 +80,57 @@ absl::Status TooLarge(absl::string_view name) {
       absl::StrCat(name, ": Protobuf reads at most 2 GiB; keep a larger market as CSV tables"));
 }
 
+// Moves the agent blocks of a serialized market to `blocks`, and returns its other fields. If any
+// field is not a sized one, as all of a Market's are, it moves nothing.
+absl::string_view SplitOffBlocks(absl::string_view bytes, std::vector<absl::string_view>& blocks,
+                                 std::string& rest) {
+  constexpr uint32_t kSized = 2, kBlockTag = v1::Market::kAgentBlocksFieldNumber << 3 | kSized;
+  pb::io::CodedInputStream stream(reinterpret_cast<const uint8_t*>(bytes.data()),
+                                  static_cast<int>(bytes.size()));
+  for (size_t start = 0, end = 0; start < bytes.size(); start = end) {
+    const uint32_t tag = stream.ReadTag();
+    int size = 0;
+    if ((tag & 7) != kSized || !stream.ReadVarintSizeAsInt(&size) || !stream.Skip(size)) {
+      blocks.clear();
+      return bytes;
+    }
+    end = stream.CurrentPosition();
+    if (tag == kBlockTag) {
+      blocks.push_back(bytes.substr(end - size, size));
+    } else {
+      rest.append(bytes.data() + start, end - start);
+    }
+  }
+  return rest;
+}
+
+// Nearly all of a large market is blocks, so several threads share them.
+bool ParseInParallel(absl::string_view bytes, v1::Market& market) {
+  std::vector<absl::string_view> blocks;
+  std::string storage;
+  const absl::string_view rest = SplitOffBlocks(bytes, blocks, storage);
+  if (!market.ParseFromArray(rest.data(), static_cast<int>(rest.size()))) return false;
+  std::vector<v1::AgentBlock*> targets(blocks.size());
+  for (v1::AgentBlock*& target : targets) target = market.add_agent_blocks();
+  std::atomic<size_t> next = 0;
+  const auto work = [&] {
+    for (size_t i = next++; i < blocks.size(); i = next++) {
+      if (!targets[i]->ParseFromArray(blocks[i].data(), static_cast<int>(blocks[i].size())))
+        return false;
+    }
+    return true;
+  };
+  std::vector<std::future<bool>> helpers;
+  const size_t threads =
+      std::min<size_t>({std::thread::hardware_concurrency(), 8, bytes.size() >> 20});
+  // Deferred, if no thread can be started.
+  while (helpers.size() + 1 < threads)
+    helpers.push_back(std::async(std::launch::async | std::launch::deferred, work));
+  bool parsed = work();
+  for (std::future<bool>& helper : helpers) parsed &= helper.get();
+  return parsed;
+}
+
 }  // namespace
 
 Attributes* MutableAttributes(pb::Message& message, const pb::FieldDescriptor* field) {
@@ -99,14 +154,14 @@ absl::Status ParseTextFormat(absl::string_view text, absl::string_view name, pb:
   return CheckNothingLost(message, name);
 }
 
-absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, pb::Message& message) {
+absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Market& market) {
   if (bytes.size() > INT_MAX) return TooLarge(name);
   const pb::LogSilencer quiet;
-  if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+  if (!ParseInParallel(bytes, market)) {
     return absl::InvalidArgumentError(
-        absl::StrCat(name, ": not a binary ", message.GetTypeName(), ", or damaged or cut short"));
+        absl::StrCat(name, ": not a binary market, or damaged or cut short"));
   }
-  return CheckNothingLost(message, name);
+  return CheckNothingLost(market, name);
 }
 
 }  // namespace slotmatch

@@ -9,6 +9,7 @@
 #include "absl/strings/string_view.h"
 #include "google/protobuf/message.h"
 #include "google/protobuf/struct.pb.h"
+#include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch {
 
@@ -19,11 +20,10 @@ using Attributes = google::protobuf::Map<std::string, google::protobuf::Value>;
 Attributes* MutableAttributes(google::protobuf::Message& message,
                               const google::protobuf::FieldDescriptor* field);
 
-// Each fills the empty `message`. `name` is the file's name in errors.
+// Each fills an empty message. `name` is the file's name in errors.
 absl::Status ParseTextFormat(absl::string_view text, absl::string_view name,
                              google::protobuf::Message& message);
-absl::Status ParseBinary(absl::string_view bytes, absl::string_view name,
-                         google::protobuf::Message& message);
+absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Market& market);
 
 }  // namespace slotmatch
 

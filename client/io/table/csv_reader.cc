@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 #include <deque>
 #include <utility>
 
@@ -13,6 +15,13 @@
 
 namespace slotmatch::tables {
 namespace {
+
+// Zero if no byte of `word` is `c`. Otherwise the lowest set bit is in the lowest such byte.
+uint64_t Matches(uint64_t word, unsigned char c) {
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  word ^= kOnes * c;
+  return (word - kOnes) & ~word & kOnes << 7;
+}
 
 class CsvReader final : public RowReader {
  public:
@@ -58,6 +67,20 @@ class CsvReader final : public RowReader {
   uint64_t total() const override { return text_.view.size(); }
   char delimiter() const override { return delimiter_; }
 
+  std::vector<std::unique_ptr<RowReader>> Split(size_t most) const override {
+    constexpr size_t kSmallestPart = 4 << 20;
+    absl::string_view rest = text_.view.substr(done());
+    std::vector<std::unique_ptr<RowReader>> parts;
+    for (size_t left = std::min(most, rest.size() / kSmallestPart); left > 0 && !rest.empty();
+         --left) {
+      const size_t size = std::min(rest.find('\n', rest.size() / left), rest.size() - 1) + 1;
+      parts.push_back(
+          std::make_unique<CsvReader>(Bytes{rest.substr(0, size), text_.owner}, delimiter_));
+      rest.remove_prefix(size);
+    }
+    return parts;
+  }
+
  private:
   bool EndsCell(const char* at) const {
     return at == end_ || ends_cell_[static_cast<unsigned char>(*at)];
@@ -69,15 +92,25 @@ class CsvReader final : public RowReader {
   }
 
   // Each of these reads the cell at `start`, and returns its end.
-  const char* ReadPlain(const char* start, Cell& cell) const {
+  [[gnu::always_inline]] const char* ReadPlain(const char* start, Cell& cell) const {
     const char* at = start;
+    // Eight bytes at a time, so that a cell's length costs no mispredicted branch.
+    for (uint64_t word = 0; std::endian::native == std::endian::little && end_ - at >= 8; at += 8) {
+      std::memcpy(&word, at, sizeof word);
+      if (const uint64_t ends =
+              Matches(word, delimiter_) | Matches(word, '\n') | Matches(word, '\r')) {
+        at += std::countr_zero(ends) / 8;
+        cell.text = {start, static_cast<size_t>(at - start)};
+        return at;
+      }
+    }
     while (!EndsCell(at)) ++at;
     cell.text = {start, static_cast<size_t>(at - start)};
     return at;
   }
 
   // For a cell that may be in quotes. Returns null at a fault.
-  const char* ReadUnusual(const char* start, Cell& cell, size_t column) {
+  [[gnu::noinline]] const char* ReadUnusual(const char* start, Cell& cell, size_t column) {
     // Exports write ="007" to keep Excel from dropping the zeros.
     const char* open = *start == '=' ? start + 1 : SkipSpaces(start);
     if (open == end_ || *open != '"') return ReadPlain(start, cell);

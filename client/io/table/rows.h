@@ -37,6 +37,9 @@ class RowReader {
   virtual uint64_t total() const = 0;
   // What separates cells; 0 in a workbook.
   virtual char delimiter() const = 0;
+  // Readers for consecutive parts of what is left, each counting rows from 1; none if that is too
+  // little to share among threads. A cut that falls inside a cell gives the part before it a fault.
+  virtual std::vector<std::unique_ptr<RowReader>> Split(size_t /*most*/) const { return {}; }
 };
 
 // One table, and each way in which it might be split into cells. Its header settles which.

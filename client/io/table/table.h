@@ -27,13 +27,15 @@ class Column {
   // Without `inline_integers`, every code is an entry's number.
   Column(Heading heading, bool inline_integers);
 
-  void Add(const Cell& cell);
+  void Add(absl::string_view cell, bool is_number);
+  // Adds the cells of a column that continues this one.
+  void Append(const Column& more);
   // Gives the inline integers entries too.
   void SpellIntegers();
 
   uint32_t entries() const { return texts_.size(); }
   absl::string_view text(uint32_t entry) const { return texts_[entry]; }
-  bool is_number(uint32_t entry) const { return is_number_[entry]; }
+  bool is_number(uint32_t entry) const { return is_number_[entry] != 0; }
   // The text of any cell.
   std::string Spell(size_t row) const;
 
@@ -41,12 +43,13 @@ class Column {
   std::vector<uint32_t> codes;  // One for each row.
 
  private:
-  uint32_t Enter(const Cell& cell);
+  uint32_t Enter(absl::string_view cell, bool is_number);
 
   bool inline_integers_;
   TextIndex texts_;
-  std::vector<bool> is_number_;
+  std::vector<uint8_t> is_number_;
   uint32_t latest_ = kBlank;
+  int64_t credit_ = 4096;  // Once the index is full, look-ups go on while enough of them succeed.
 };
 
 struct Table {

@@ -4,6 +4,7 @@
 #define SLOTMATCH_CLIENT_IO_TABLE_TEXT_INDEX_H_
 
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,21 @@
 namespace slotmatch::tables {
 
 inline constexpr uint32_t kNone = UINT32_MAX;
+
+// As a == b, but without a call to memcmp, which costs more than comparing a short id does.
+inline bool SameBytes(absl::string_view a, absl::string_view b) {
+  const size_t size = a.size();
+  if (size != b.size()) return false;
+  // Two words, which may overlap, cover the text.
+  const auto same_ends = [&](auto word) {
+    const size_t last = size - sizeof word;
+    return std::memcmp(a.data() + last, b.data() + last, sizeof word) == 0 &&
+           std::memcmp(a.data(), b.data(), sizeof word) == 0;
+  };
+  if (size >= 4 && size <= 8) return same_ends(uint32_t{});
+  if (size >= 2 && size < 4) return same_ends(uint16_t{});
+  return size > 8 && size <= 16 ? same_ends(uint64_t{}) : a == b;
+}
 
 class TextIndex {
  public:
@@ -61,7 +77,8 @@ class TextIndex {
     for (size_t at = hash & mask;; at = (at + 1) & mask) {
       const uint64_t slot = slots_[at];
       if (slot == 0) return at;
-      if (slot >> 32 == hash && (*this)[static_cast<uint32_t>(slot) - 1] == text) return at;
+      if (slot >> 32 == hash && SameBytes((*this)[static_cast<uint32_t>(slot) - 1], text))
+        return at;
     }
   }
 

@@ -184,7 +184,8 @@ TEST(Tables, ATableStandsForItsFolderOnlyByItsOwnName) {
               Mentions({"no slots table"}));
 }
 
-// Large enough for several blocks, for progress, and for a column to stop indexing its entries.
+// Large enough for several blocks, for threads, for progress, and for a column to stop indexing its
+// entries.
 TEST(Tables, ALargeTableInAnyOrder) {
   constexpr int kCount = 270000;
   std::string csv = "agent,choice,branch,score\n", expected;
@@ -200,6 +201,16 @@ TEST(Tables, ALargeTableInAnyOrder) {
                                  latest = done;
                                }}) == expected);
   EXPECT_EQ(latest, csv.size());
+  EXPECT_THAT(WithApplications("\n" + csv + "\na0,3,x,\n"),
+              Mentions({"row 540004,", "unknown branch"}));
+}
+
+TEST(Tables, ALargeTableIsNotCutInsideACell) {
+  std::string note;
+  while (note.size() < (9 << 20)) note += "cy,1,n,5,a line that looks like a row of the table\n";
+  EXPECT_EQ(
+      WithApplications("agent,choice,branch,score,note\nann,1,n,9,\"" + note + "\"\nbo,1,s,8,\n"),
+      "ann: n{score=9}; bo: s{score=8}");
 }
 
 }  // namespace
