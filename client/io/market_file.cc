@@ -13,6 +13,7 @@
 #include "client/io/proto_reader.h"
 #include "client/io/table/market_tables.h"
 #include "client/io/table/table_set.h"
+#include "client/io/text_order.h"
 #include "client/io/xlsx/workbook.h"
 #include "core/base/status_macros.h"
 
@@ -52,6 +53,8 @@ absl::StatusOr<MarketFile> ParseText(const Bytes& bytes, const std::string& name
   }
   RETURN_IF_ERROR(format == FileFormat::kJson ? ParseJson(text.view, name, file.market)
                                               : ParseTextFormat(text.view, name, file.market));
+  for (const std::string& warning : TextOrderWarnings(file.market))
+    file.warnings.push_back(absl::StrCat(name, ": ", warning));
   return file;
 }
 

@@ -60,7 +60,8 @@ class Speller {
     const char* fault = IdFault(text);
     const uint32_t respelt = fault == nullptr ? known_.FindRespelt(text) : kNone;
     if (respelt == IdIndex::kSeveral)
-      fault = "could be several of the market's ids, which differ only in leading zeros";
+      fault =
+          "could be several of the market's ids, which differ only in leading zeros or the like";
     if (fault != nullptr && ++faults_ <= Findings::kPerCheck) {
       findings_.Fault(table_.Place(row, *column_), text.empty() ? "the cell" : Quote(text), " ",
                       fault);

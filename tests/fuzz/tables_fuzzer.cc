@@ -23,10 +23,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   CheckStatus(file.status());
   if (!file.ok()) return 0;
   for (const std::string& warning : file->warnings) Require(IsPlainText(warning), warning);
-  // Writing walks every column, and reading back checks that all text is UTF-8.
+  // Writing walks every column of every block.
   const std::string json = MarketToJson(file->market);
   const auto again = ParseMarket({json}, "m.json");
-  Require(again.ok() && again->warnings.empty(), json);
+  Require(IsUtf8(json) && again.ok(), json);
   return 0;
 }
 

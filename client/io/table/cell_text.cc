@@ -104,6 +104,11 @@ bool MayMeanMissing(absl::string_view text) {
   return IsMissingMark(text) || IsOneOf(text, kMarks);
 }
 
+bool IsPlaceholder(absl::string_view text) {
+  return !text.empty() && !absl::ascii_isalnum(text[0]) && MayMeanMissing(text) &&
+         !IsMissingMark(text);
+}
+
 bool IsErrorCell(absl::string_view text) {
   if (absl::ConsumePrefix(&text, "Err:")) return AllDigits(text);
   return text.size() > 3 && text[0] == '#' && !absl::StrContains(text, ' ') &&
@@ -155,9 +160,11 @@ std::optional<Number> ParseNumber(absl::string_view text, char decimal) {
   if (sign.empty()) sign = TakePrefix(text, kSigns);
 
   std::string plain = sign.empty() || sign == "+" ? "" : "-";
+  const size_t unread = text.size() + plain.size();
   if (!TakeWholePart(text, decimal, plain)) return std::nullopt;
+  const bool grouped = text.size() + plain.size() != unread;
   if (absl::ConsumePrefix(&text, {&decimal, 1})) plain += "." + std::string(TakeDigits(text));
-  if (unit.empty() && !text.empty() && absl::ascii_tolower(text[0]) == 'e') {
+  if (!grouped && unit.empty() && !text.empty() && absl::ascii_tolower(text[0]) == 'e') {
     plain.append(text.data(), text.size());
   } else if (!text.empty()) {
     return std::nullopt;

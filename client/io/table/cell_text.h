@@ -27,6 +27,9 @@ bool IsMissingMark(absl::string_view text);
 // Those, and NA, None, a dash and the like, which can be: NA is Namibia.
 bool MayMeanMissing(absl::string_view text);
 
+// Of those, the ones without letters: a dash, a dot or a question mark.
+bool IsPlaceholder(absl::string_view text);
+
 // #DIV/0!, #REF! and the like. #N/A is a missing mark instead.
 bool IsErrorCell(absl::string_view text);
 

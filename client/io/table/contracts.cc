@@ -13,6 +13,7 @@
 #include "absl/strings/strip.h"
 #include "client/io/table/cell_text.h"
 #include "client/io/table/column_values.h"
+#include "client/io/table/unicode.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -28,13 +29,20 @@ std::vector<uint32_t> ReadBranches(const Table& table, const Column& column,
 std::vector<uint32_t> ReadTerms(const Table& table, Column& column, const ContractContext& context,
                                 TextIndex& texts) {
   IdSpelling spelling(column);
+  std::map<std::string, std::string> literals;
+  for (const std::string& text : context.usage.texts()) literals[SpellingKey(text)] = text;
   std::vector<uint32_t> numbers(column.entries());
   std::vector<bool> bad(column.entries());
   for (uint32_t entry = 0; entry < column.entries(); ++entry) {
     absl::string_view text = column.text(entry);
     if (!context.usage.texts().contains(std::string(text))) {
-      text = IsMissingMark(text) && text[0] != '#' ? "" : spelling(entry);
+      text = (IsMissingMark(text) && text[0] != '#') || IsPlaceholder(text) ? "" : spelling(entry);
       bad[entry] = !text.empty() && IdFault(text) != nullptr;
+      const auto literal = literals.find(SpellingKey(text));
+      if (literal != literals.end() && literal->second != text) {
+        context.findings.Warn(table.Place(column), Quote(text), " does not match a rule's ",
+                              Quote(literal->second), ", since terms are exact");
+      }
     }
     numbers[entry] = texts.Intern(text);
   }

@@ -6,7 +6,9 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "client/io/encoding.h"
 #include "client/io/table/cell_text.h"
+#include "client/io/table/unicode.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -25,11 +27,9 @@ bool IsRounded(absl::string_view text) {
 }  // namespace
 
 uint32_t IdIndex::FindRespelt(absl::string_view text) {
-  const std::string wanted = WholeNumberKey(text);
-  if (wanted.empty()) return kNone;
+  const std::string wanted = SpellingKey(text);
   for (; keyed_ < ids.size(); ++keyed_) {
-    const std::string key = WholeNumberKey(ids[keyed_]);
-    if (key.empty()) continue;
+    const std::string key = SpellingKey(ids[keyed_]);
     if (const uint32_t number = keys_.Intern(key); number == owners_.size()) {
       owners_.push_back(keyed_);
     } else {
@@ -81,7 +81,7 @@ const char* IdFault(absl::string_view text) {
   if (text.empty()) return "is blank, but every row needs an id here";
   if (!IsPlainText(text)) return "has a line break or another control character";
   if (IsErrorCell(text) || absl::EqualsIgnoreCase(text, "#N/A")) return "is a spreadsheet error";
-  if (absl::EqualsIgnoreCase(text, "N/A")) return "is not an id";
+  if (absl::EqualsIgnoreCase(text, "N/A") || IsPlaceholder(text)) return "is not an id";
   if (absl::ascii_isdigit(text[0]) && IsRounded(text)) {
     return "has lost digits in a spreadsheet; format the column as text and fill it again";
   }
@@ -93,6 +93,12 @@ std::vector<uint32_t> DefineIds(const Table& table, const Column& column, bool u
   IdSpelling spelling(column);
   if (spelling.grouped())
     findings.Warn(table.Place(column), "ids are read without their thousands separators");
+  if (const absl::string_view last = column.text(column.entries() - 1);
+      !spelling.grouped() && last.size() > 4 && absl::StrContains(". ", last[last.size() - 4]) &&
+      !WholeNumberKey(last).empty()) {
+    findings.Warn(table.Place(column), "ids such as ", Quote(last),
+                  " are taken as they stand; if those are thousands separators, remove them");
+  }
   std::vector<uint32_t> numbers(table.size(), kNone), of_entry(column.entries(), kUnseen);
   if (unique) index.ids.Reserve(table.size());
   int faults = 0;
@@ -163,7 +169,7 @@ std::vector<uint32_t> ResolveIds(const Table& table, const Column& column,
       findings.Fault(place, text.empty() ? "the cell" : Quote(text), " ", malformed);
     } else if (number == IdIndex::kSeveral) {
       findings.Fault(place, Quote(text), " could be several ids of ", reference.source,
-                     " that differ only in leading zeros; format the column as text");
+                     " that differ only in leading zeros or the like; spell it exactly");
     } else {
       findings.Fault(place, "unknown ", reference.noun, " ", Quote(text), ": it is not in ",
                      reference.source, index.Suggest(text));
@@ -195,7 +201,10 @@ void WarnOfLookalikes(const Table& table, const IdIndex& index, Findings& findin
   for (uint32_t i = 0; i < index.ids.size(); ++i) {
     const absl::string_view id = index.ids[i];
     const std::string key =
-        id[0] == '0' && AllDigits(id) ? WholeNumberKey(id) : absl::AsciiStrToLower(id);
+        id[0] == '0' && AllDigits(id)
+            ? WholeNumberKey(id)
+            : absl::AsciiStrToLower(AsciiPrefix(id) == id.size() ? std::string(id)
+                                                                 : SpellingKey(id));
     if (key == id) continue;
     const uint32_t number = folded.Intern(key);
     const uint32_t twin = number < owners.size() ? owners[number] : index.ids.Find(key);

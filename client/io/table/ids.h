@@ -19,7 +19,7 @@ class IdIndex {
  public:
   static constexpr uint32_t kSeveral = kNone - 1;
 
-  // The one id that is the same whole number as `text`, such as 007 for 7; kNone, or kSeveral.
+  // The one id that `text` is another spelling of, such as 007 for 7; kNone, or kSeveral.
   uint32_t FindRespelt(absl::string_view text);
   // `; did you mean "ID"?`, or "".
   std::string Suggest(absl::string_view text) const;

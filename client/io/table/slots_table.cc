@@ -117,7 +117,7 @@ void AddSlotGroups(Table& slots, const SlotRules& rules, const std::vector<uint3
     }
     if (eligible != nullptr) group.set_eligible(rules.eligible[eligible->codes[row]]);
     if (order_by != nullptr) group.set_order_by(rules.order_by[order_by->codes[row]]);
-    if (slot != nullptr && !IsMissingMark(slot->text(slot->codes[row]))) {
+    if (slot != nullptr && !IsMissingMark(slot->Spell(row)) && !IsPlaceholder(slot->Spell(row))) {
       group.set_id(std::string((*spelling)(slot->codes[row])));
     }
     const std::string id = group.id().empty() ? absl::StrCat(branch.slots_size()) : group.id();

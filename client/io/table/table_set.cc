@@ -11,6 +11,7 @@
 #include "client/io/encoding.h"
 #include "client/io/table/cell_text.h"
 #include "client/io/table/csv_reader.h"
+#include "client/io/table/unicode.h"
 #include "client/io/xlsx/workbook.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -116,7 +117,8 @@ absl::StatusOr<Sheet> OpenSheet(const Bytes& bytes, const std::string& name,
   if (!LooksLikeWorkbook(bytes.view)) {
     ASSIGN_OR_RETURN(const Bytes text,
                      DecodeText(bytes, name, options.encoding, findings.warnings()));
-    return CsvSheet(name, text);
+    std::optional<std::string> joined = JoinAccents(text.view);
+    return CsvSheet(name, joined ? Bytes::Own(*std::move(joined)) : text);
   }
   ASSIGN_OR_RETURN(const std::unique_ptr<Workbook> workbook, Workbook::Open(bytes, name));
   const std::vector<std::string>& names = workbook->sheet_names();

@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "client/io/table/cell_text.h"
 #include "client/io/table/ids.h"
+#include "client/io/table/unicode.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -48,13 +49,13 @@ void ReadCells(Values& values, const Usage& usage, const TextIndex& branch_ids,
   ReportCells(values, errors, "", findings);
 }
 
-// Gives each whole number one spelling, the rules' if they have one.
-void UnifyWholeNumbers(Columns columns, const Usage& usage, const TextIndex& branch_ids,
-                       Findings& findings) {
-  // "" marks a number that one source spells in two ways, so that they are two codes.
+// Gives each value one spelling, the rules' if they have one.
+void UnifySpellings(Columns columns, const Usage& usage, const TextIndex& branch_ids,
+                    Findings& findings) {
+  // "" marks a value that one source spells in two ways, so that they are two codes.
   using Spellings = absl::flat_hash_map<std::string, std::string>;
   const auto note = [](Spellings& spellings, absl::string_view text) {
-    if (std::string key = WholeNumberKey(text); !key.empty()) {
+    if (std::string key = SpellingKey(text); !key.empty()) {
       std::string& known = spellings.try_emplace(std::move(key), text).first->second;
       if (known != text) known.clear();
     }
@@ -76,18 +77,38 @@ void UnifyWholeNumbers(Columns columns, const Usage& usage, const TextIndex& bra
     bool told[2] = {false, false};
     for (uint32_t entry = 1; entry < values->texts.size(); ++entry) {
       std::string& text = values->texts[entry];
-      const auto found = chosen.find(WholeNumberKey(text));
+      const auto found = chosen.find(SpellingKey(text));
       if (found == chosen.end() || found->second == text) continue;
       const bool unclear = found->second.empty();
       if (!std::exchange(told[unclear ? 1 : 0], true)) {
-        findings.Warn(
-            PlaceOf(*values, entry), Quote(text),
-            unclear
-                ? " is also spelt with other leading zeros; the spellings do not match each other"
-                : absl::StrCat(" is taken to be ", Quote(found->second),
-                               ", and likewise in other rows"));
+        findings.Warn(PlaceOf(*values, entry), Quote(text),
+                      unclear ? " is also spelt in another way that looks alike; the spellings do "
+                                "not match each other"
+                              : absl::StrCat(" is taken to be ", Quote(found->second),
+                                             ", and likewise in other rows"));
       }
       if (!unclear) text = found->second;
+    }
+  }
+}
+
+// Case can matter in a code, so this only warns. The core does the same for a rule's literals.
+void CheckCaseAcross(Columns columns, const Usage& usage, const TextIndex& branch_ids,
+                     Findings& findings) {
+  absl::flat_hash_map<std::string, absl::string_view> earlier;  // By lower-case text.
+  for (uint32_t i = 0; usage.meets_branch_id && i < branch_ids.size(); ++i) {
+    earlier[absl::AsciiStrToLower(branch_ids[i])] = branch_ids[i];
+  }
+  if (columns.size() == 1 && earlier.empty()) return;
+  for (const Values* values : columns) {
+    for (uint32_t entry = 1; entry < values->texts.size(); ++entry) {
+      const std::string& text = values->texts[entry];
+      const absl::string_view other =
+          earlier.try_emplace(absl::AsciiStrToLower(text), text).first->second;
+      if (other == text) continue;
+      findings.Warn(PlaceOf(*values, entry), Quote(text), " does not match ", Quote(other),
+                    ", since case matters in values");
+      return;
     }
   }
 }
@@ -173,7 +194,8 @@ void ReadTexts(Columns columns, const Usage& usage, const TextIndex& branch_ids,
     ReadCells(*values, usage, branch_ids, findings);
     UnifyFlagWords(*values, usage, findings);
   }
-  UnifyWholeNumbers(columns, usage, branch_ids, findings);
+  UnifySpellings(columns, usage, branch_ids, findings);
+  CheckCaseAcross(columns, usage, branch_ids, findings);
   if (usage.ordered) CheckOrder(columns, usage, findings);
 }
 

@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "client/io/table/cell_text.h"
 #include "client/io/table/dates.h"
+#include "client/io/table/unicode.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -60,6 +61,8 @@ std::string CellFormat::Render(double number, bool from_1904) const {
 }
 
 void AppendUnescaped(std::string& out, absl::string_view text) {
+  const std::optional<std::string> joined = JoinAccents(text);
+  if (joined) text = *joined;
   for (size_t i = 0; i < text.size(); ++i) {
     unsigned code = 0;
     const char* at = text.data() + i;

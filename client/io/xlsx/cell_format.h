@@ -23,7 +23,7 @@ struct CellFormat {
   size_t digits = 0;
 };
 
-// Appends `text`, in which _x000D_ stands for the character U+000D, and so on.
+// Appends `text`, in which _x000D_ stands for the character U+000D, and so on. Joins accents.
 void AppendUnescaped(std::string& out, absl::string_view text);
 
 }  // namespace slotmatch::tables

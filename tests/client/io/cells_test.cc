@@ -28,6 +28,7 @@ TEST(ParseNumber, ReadsSeparatorsSignsAndUnits) {
   EXPECT_EQ(Value("1,5E+2", ','), 150);
   EXPECT_EQ(Value("-$1,200", '.'), -1200);
   EXPECT_EQ(Value("12,50 €", ','), 12.5);
+  EXPECT_FALSE(ParseNumber("1.200E+03", ','));
   EXPECT_EQ(Value("7%", '.'), 0.07);
 }
 

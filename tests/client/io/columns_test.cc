@@ -93,6 +93,9 @@ TEST(Columns, TextMatchesTheRulesSpelling) {
   EXPECT_EQ(Tested("x = '1'", {"1", "1.0", "2"}), "'1' '1' '2'");
   EXPECT_EQ(Tested("x IN ('00501', '10001')", {"501", "10001"}), "'00501' '10001'");
   EXPECT_EQ(Tested("x IN ('01', '1')", {"1", "01"}), "'1' '01'");
+  EXPECT_EQ(Tested("x = 'New Town'", {"New\u00A0Town"}), "'New Town'");
+  EXPECT_THAT(ReadFolder(OneColumn({"x = branch.id"}, {"N"}))->warnings,
+              testing::ElementsAre(Mentions({"row 2", "case matters"})));
   EXPECT_EQ(Tested("x = 'SE'", {"NA", "NO", "N/A"}), "'NA' 'NO' _");
   EXPECT_EQ(Tested("x <> 'N/A'", {"N/A", "a"}), "'N/A' 'a'");
   EXPECT_EQ(Tested("CASE WHEN TRUE THEN x ELSE 'b' END = 'c'", {"5"}), "'5'");

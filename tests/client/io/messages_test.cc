@@ -74,6 +74,14 @@ TEST(Json, RefusesWhatCouldBeMisread) {
     EXPECT_THAT(Describe(Parse(json)), Mentions({"ERROR m.json", cause}));
 }
 
+TEST(Json, WarnsOfNumbersAndDatesOrderedAsText) {
+  const auto file = Parse(
+      R"({"agents": [{"attributes": {"Score": "10", "born": "31/01/2010", "sent": "2024-01-31", "zip": "501"}}],
+      "branches": [{"slots": [{"eligible": "zip = '501'", "order_by": "score, born, sent"}]}]})");
+  EXPECT_THAT(file->warnings, testing::ElementsAre(Mentions({"born", "2024-01-31"}),
+                                                   Mentions({"score", "remove the quotes"})));
+}
+
 TEST(Encoding, AGuessIsNeverSilent) {
   const auto western = Parse("{\"agents\": [{\"id\": \"Zo\xEB\"}]}");
   ASSERT_EQ(Describe(western), "Zoë:");

@@ -131,6 +131,12 @@ TEST(Tables, AgentsTableGivesOrderAndSpelling) {
                 R"(unknown agent "c")"}));
 }
 
+TEST(Tables, IdsThatLookAlikeAreOne) {
+  EXPECT_EQ(WithAgents("agent\nZoe\u0308\nLi Na\n", "Zo\u00EB,1,n\nLi\u00A0Na,1,\uFF53\n"),
+            "Zo\u00EB: n; Li Na: s");
+  EXPECT_THAT(WithAgents("agent,score\n-,-\na,1\n", "a,1,n\n"), Mentions({"row 2", "not an id"}));
+}
+
 TEST(Tables, NumberedColumnsReplaceApplications) {
   EXPECT_EQ(
       WithAgents(
