@@ -27,3 +27,7 @@ if(SLOTMATCH_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+if(SLOTMATCH_BUILD_PROGRAMS)
+  include(cmake/Install.cmake)
+endif()

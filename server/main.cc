@@ -129,6 +129,7 @@ int main(int argc, char** argv) try {
   CLI::App app("Clears matching markets with slot-specific priorities, over gRPC.",
                "slotmatch-server");
   app.set_version_flag("--version", "slotmatch-server " SLOTMATCH_VERSION);
+  app.formatter(std::make_shared<slotmatch::PlainHelp>());
   app.footer(
       "Examples:\n"
       "  slotmatch-server\n"

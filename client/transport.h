@@ -1,0 +1,29 @@
+#ifndef SLOTMATCH_CLIENT_TRANSPORT_H_
+#define SLOTMATCH_CLIENT_TRANSPORT_H_
+
+#include <memory>
+
+#include "google/protobuf/message.h"
+#include "slotmatch/client.h"
+
+namespace slotmatch {
+
+// How a Client reaches the service. Thread-safe.
+class Client::Transport {
+ public:
+  virtual ~Transport() = default;
+
+  // `method` is the plain name of an RPC, such as "Solve". `response` starts empty.
+  virtual absl::Status Call(const std::string& method, const google::protobuf::Message& request,
+                            google::protobuf::Message& response,
+                            const CallOptions& options) const = 0;
+  virtual absl::Status CheckHealth(const CallOptions& options) const = 0;
+};
+
+absl::StatusOr<std::shared_ptr<const Client::Transport>> RemoteTransport(
+    const ClientOptions& options);
+std::shared_ptr<const Client::Transport> LocalTransport(int threads);
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CLIENT_TRANSPORT_H_
