@@ -1,0 +1,3 @@
+add_executable(slotmatch-bench baseline.cc main.cc markets.cc)
+target_include_directories(slotmatch-bench PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(slotmatch-bench PRIVATE slotmatch::client slotmatch::service OpenSSL::Crypto)

@@ -1,0 +1,154 @@
+// The measurements that run.py composes. Each prints one JSON object, with times in milliseconds.
+//
+//   slotmatch-bench baseline SHAPE AGENTS
+//   slotmatch-bench write SHAPE AGENTS PREFIX [tables]    PREFIX.binpb, PREFIX.csv and PREFIX/
+//   slotmatch-bench phases FILE.binpb
+//   slotmatch-bench flight HOST:PORT CALLERS CALLS
+
+#include <fstream>
+#include <iostream>
+#include <sstream>
+#include <thread>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "server/service/handlers.h"
+#include "server/service/market_decoder.h"
+#include "server/service/resources.h"
+#include "slotmatch/client.h"
+#include "tests/bench/markets.h"
+
+namespace slotmatch::bench {
+namespace {
+
+class Stopwatch {
+ public:
+  ~Stopwatch() { std::cout << "{" << fields_ << "}\n"; }
+
+  void Put(absl::string_view name, double value) {
+    absl::StrAppend(&fields_, fields_.empty() ? "\"" : ", \"", name, "\": ", value);
+  }
+  void Restart() { start_ = absl::Now(); }
+  void Lap(absl::string_view name) {
+    Put(name, absl::ToDoubleMilliseconds(absl::Now() - start_));
+    Restart();
+  }
+
+ private:
+  absl::Time start_ = absl::Now();
+  std::string fields_;
+};
+
+void Require(bool condition, absl::string_view what) {
+  if (!condition) throw std::runtime_error(std::string(what));
+}
+
+void Baseline(const std::string& shape, int agents) {
+  const PlainMarket market = PlainMarket::Generate(shape == "reserves", agents);
+  Stopwatch watch;
+  const std::vector<int> seats = SolveByTextbook(market);
+  watch.Lap("baseline");
+  watch.Put("unmatched", std::ranges::count(seats, -1));
+}
+
+void Write(const std::string& shape, int agents, const std::string& prefix, bool tables) {
+  std::optional<v1::Market> market = AwkwardMarket(shape, agents);
+  if (!market) {
+    Require(shape == "reserves" || shape == "independent", "no such shape");
+    const PlainMarket plain = PlainMarket::Generate(shape == "reserves", agents);
+    market = ToColumns(plain);
+    WriteAnswer(plain, prefix + ".csv");
+    if (tables) WriteTables(plain, prefix);
+  }
+  std::ofstream file(prefix + ".binpb");
+  Require(market->SerializeToOstream(&file), "cannot write the market");
+  Stopwatch().Put("bytes", market->ByteSizeLong());
+}
+
+// The steps of the Solve handler, one by one.
+void Phases(const std::string& path) {
+  const std::string bytes = (std::ostringstream() << std::ifstream(path).rdbuf()).str();
+  Call call{.execution = {AvailableCpus()}};
+  Stopwatch watch;
+  v1::Market message;
+  Require(message.ParseFromString(bytes), "cannot read the market");
+  watch.Lap("decode");
+  const Market market = DecodeMarket(message, call).value();
+  watch.Lap("validate");
+  const CumulativeOffer solver(market);
+  Lottery lottery = Lottery::Draw(market, market.data().seed, call.execution).value();
+  watch.Lap("priorities");
+  Seating seating = solver.Solve(lottery, call.execution).value();
+  watch.Lap("solve");
+  SlotAudit audit = AuditSlots(Priorities(market, lottery), seating, call.execution).value();
+  watch.Lap("verify");
+  Require(audit.passed(), "the outcome is not stable");
+  v1::Outcome outcome;
+  Require(
+      EncodeOutcome(market, {std::move(lottery), std::move(seating), std::move(audit.standings)},
+                    true, call.execution, outcome)
+          .ok(),
+      "cannot encode");
+  const size_t size = outcome.SerializeAsString().size();
+  watch.Lap("encode");
+  watch.Put("outcome_bytes", size);
+  watch.Put("unmatched", outcome.summary().unmatched());
+}
+
+// Each caller makes one call after another.
+void MeasureRate(const std::string& name, int callers, int calls, const std::function<bool()>& call,
+                 Stopwatch& watch) {
+  std::vector<double> times(static_cast<size_t>(callers) * calls);
+  std::atomic<int> failures = 0;
+  const absl::Time start = absl::Now();
+  {
+    std::vector<std::jthread> threads(callers);
+    for (int c = 0; c < callers; ++c) {
+      threads[c] = std::jthread([&, c] {
+        for (int i = 0; i < calls; ++i) {
+          const absl::Time sent = absl::Now();
+          failures += !call();
+          times[c * calls + i] = absl::ToDoubleMilliseconds(absl::Now() - sent);
+        }
+      });
+    }
+  }
+  watch.Put(name + "_rate", times.size() / absl::ToDoubleSeconds(absl::Now() - start));
+  Require(failures == 0, "a call failed");
+  std::ranges::sort(times);
+  watch.Put(name + "_p50", times[times.size() / 2]);
+  watch.Put(name + "_p99", times[times.size() * 99 / 100]);
+}
+
+void Flights(const std::string& address, int callers, int calls) {
+  const Client client = Client::Connect({.address = address, .max_attempts = 1}).value();
+  v1::SolveRequest request;
+  *request.mutable_market() = Flight();
+  Require(client.Solve(request).value().outcome().summary().contracts() == 150,
+          "a flight has 150 contracts");
+  Stopwatch watch;
+  MeasureRate("health", callers, calls, [&] { return client.CheckHealth().ok(); }, watch);
+  MeasureRate("flight", callers, calls, [&] { return client.Solve(request).ok(); }, watch);
+}
+
+}  // namespace
+}  // namespace slotmatch::bench
+
+int main(int argc, char** argv) try {
+  namespace bench = slotmatch::bench;
+  const std::vector<std::string> words(argv, argv + argc);
+  if (words.at(1) == "baseline") {
+    bench::Baseline(words.at(2), std::stoi(words.at(3)));
+  } else if (words.at(1) == "write") {
+    bench::Write(words.at(2), std::stoi(words.at(3)), words.at(4), argc > 5);
+  } else if (words.at(1) == "phases") {
+    bench::Phases(words.at(2));
+  } else {
+    bench::Require(words.at(1) == "flight", "no such measurement");
+    bench::Flights(words.at(2), std::stoi(words.at(3)), std::stoi(words.at(4)));
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << "slotmatch-bench: " << error.what() << "\n";
+  return 2;
+}

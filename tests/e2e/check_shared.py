@@ -1,0 +1,52 @@
+"""Checks the programs against cases and real markets that are kept outside the project.
+
+usage: check_shared.py FOLDER
+"""
+import json
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+from harness import BUILD, Server, slotmatch, slotmatch_json
+
+SHARED = Path(sys.argv.pop(1)).resolve()
+
+
+class Shared(unittest.TestCase):
+    def test_cases_in_process_and_through_the_server(self):
+        with Server() as server:
+            for flags in [], ["--server", server.address]:
+                subprocess.run([sys.executable, SHARED / "tools/check_cases.py", BUILD / "bin/slotmatch", *flags], check=True)
+
+    def test_stable_outcomes_and_conditions_of_the_paper(self):
+        def outcomes(listed):
+            return sorted(json.dumps([each["contracts"], each["slot_stable"]], sort_keys=True) for each in listed)
+        for case in map(json.loads, (SHARED / "cases/paper.jsonl").read_text().splitlines()):
+            got = slotmatch_json("analyze", "-", input=json.dumps(case["market"]))
+            self.assertEqual(outcomes(got["stable_outcomes"]), outcomes(case["stable_outcomes"]), case["name"])
+            self.assertEqual({name: got["conditions"][0][name] for name in case["conditions"]}, case["conditions"])
+
+    def test_czech_tables(self):
+        real = SHARED / "real"
+        self.assertTrue(slotmatch("solve", real / "czech-2024", "--seed", "2024", "--format", "csv").stdout
+                        == (real / "czech-2024.expected.csv").read_text())
+        self.assertTrue(slotmatch_json("verify", real / "czech-2024", real / "czech-2024.expected.csv", "--seed", "2024")["matches_mechanism"])
+
+    def test_every_unmatched_wpi_student_is_explained(self):
+        path = SHARED / "real/wpi-2019.json"
+        market = json.loads(path.read_text())
+        lists = {agent["id"]: agent["preferences"] for agent in market["agents"]}
+        groups = {branch["id"]: len(branch["slots"]) for branch in market["branches"]}
+        explanations = slotmatch_json("explain", path, "--unmatched")["explanations"]
+        self.assertEqual([each["agent"] for each in explanations], slotmatch_json("solve", path)["outcome"]["unmatched_agents"])
+        self.assertTrue(explanations)
+        for each in explanations:
+            self.assertEqual([refusal["branch"] for refusal in each["refusals"]],
+                             [wish["branch"] for wish in lists[each["agent"]] for _ in range(groups[wish["branch"]])])
+            for refusal in each["refusals"]:
+                self.assertTrue(refusal["reason"] != "REASON_BEATEN" or refusal["decided_by"] != "DECIDER_UNSPECIFIED")
+                self.assertIn(refusal["branch"], refusal["text"])
+
+
+unittest.main()
