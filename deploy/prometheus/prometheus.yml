@@ -1,0 +1,12 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files:
+  - alerts.yml
+
+scrape_configs:
+  # The alerts and the dashboard expect this job name.
+  - job_name: slotmatch
+    static_configs:
+      - targets: ["slotmatch:9464"]
