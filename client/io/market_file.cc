@@ -76,7 +76,7 @@ absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
   if (format == FileFormat::kBinary ||
       (format == FileFormat::kUnknown && HasControlBytes(bytes.view))) {
     MarketFile file;
-    const absl::Status status = ParseBinary(bytes.view, name, file.market);
+    absl::Status status = ParseBinary(bytes.view, name, file.market);
     if (status.ok()) return file;
     if (format == FileFormat::kBinary) return status;
     // UTF-16 has such bytes too, but not in the first place, unless it is a zero or a space.

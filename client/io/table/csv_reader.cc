@@ -50,8 +50,8 @@ class CsvReader final : public RowReader {
         ++at;
         continue;
       }
-      if (at != end_ && *at++ == '\r' && at != end_ && *at == '\n') ++at;
-      at_ = at;
+      const bool crlf = end_ - at >= 2 && at[0] == '\r' && at[1] == '\n';
+      at_ = at == end_ ? at : at + (crlf ? 2 : 1);
       return true;
     }
   }
@@ -160,7 +160,10 @@ Sheet CsvSheet(std::string name, const Bytes& text) {
     delimiters = start.substr(4, 1);
   }
   Sheet sheet{std::move(name)};
-  for (const char c : delimiters) sheet.readings.push_back(std::make_unique<CsvReader>(text, c));
+  for (const char c : delimiters) {
+    if (sheet.readings.empty() || absl::StrContains(text.view.substr(0, 1 << 20), c))
+      sheet.readings.push_back(std::make_unique<CsvReader>(text, c));
+  }
   return sheet;
 }
 

@@ -23,7 +23,7 @@ constexpr int kMostRowsAbove = 50;
 constexpr size_t kMostColumns = 16384;  // As in Excel.
 
 // The everyday names of a role, as NameKey gives them.
-std::vector<std::string> Aliases(absl::string_view role) {
+std::vector<absl::string_view> Aliases(absl::string_view role) {
   static constexpr std::pair<absl::string_view, absl::string_view> kAliases[] = {
       {"agent", "student pupil applicant candidate cadet passenger child doctor resident"},
       {"branch", "school program programme college university hospital cabin course project"},
@@ -47,15 +47,15 @@ enum Fit { kMapped, kOwnName, kOwnNameId, kAliasId, kAlias, kPlainId, kAliasName
 struct Candidate {
   size_t column = 0;
   Fit fit = kNoFit;
-  std::string stem;
+  absl::string_view stem;
 };
 
-Candidate FitOf(absl::string_view key, const std::string& role, bool is_first_role) {
-  std::vector<std::string> stems = Aliases(role);
-  stems.insert(stems.begin(), NameKey(role));
-  for (const std::string& stem : stems) {
+// `stems` has the role's own name, and then its everyday ones.
+Candidate FitOf(absl::string_view key, const std::vector<absl::string_view>& stems,
+                bool is_first_role) {
+  for (const absl::string_view& stem : stems) {
     absl::string_view rest = key;
-    if (!absl::ConsumePrefix(&rest, stem)) continue;
+    if (key[0] != stem[0] || !absl::ConsumePrefix(&rest, stem)) continue;
     const bool own = &stem == stems.data();
     if (rest.empty()) return {0, own ? kOwnName : kAlias, stem};
     if (rest == "id" || rest == "code" || rest == "no" || rest == "number") {
@@ -95,7 +95,7 @@ class Interpretation {
     for (const std::string& text : texts) {
       headings.push_back({text});
       keys_.push_back(NameKey(text));
-      width += !text.empty();
+      if (!text.empty()) width = headings.size();
     }
     ApplyMappings(spec, options);
     for (const std::string& role : spec.required) {
@@ -118,7 +118,8 @@ class Interpretation {
 
   std::vector<Heading> headings;
   std::vector<std::string> missing, faults;
-  size_t known = 0, width = 0;
+  size_t known = 0;
+  size_t width = 0;  // Up to the last cell with text, so that a title is narrower than a header.
 
  private:
   void Clash(size_t a, size_t b, const std::string& name) {
@@ -155,12 +156,15 @@ class Interpretation {
 
   bool AssignRole(const std::string& role, const TableSpec& spec) {
     if (Taken(role)) return true;
+    const std::string own_name = NameKey(role);
+    std::vector<absl::string_view> stems = Aliases(role);
+    stems.insert(stems.begin(), own_name);
     std::vector<Candidate> candidates;
     for (size_t c = 0; c < headings.size(); ++c) {
       if (!headings[c].name.empty() || keys_[c].empty()) continue;
-      Candidate candidate = FitOf(keys_[c], role, role == spec.required[0]);
+      Candidate candidate = FitOf(keys_[c], stems, role == spec.required[0]);
       candidate.column = c;
-      if (candidate.fit != kNoFit) candidates.push_back(std::move(candidate));
+      if (candidate.fit != kNoFit) candidates.push_back(candidate);
     }
     // A rule's use of "rank" shows that the column is not the choice, if another can be.
     const auto is_attribute = [&](const Candidate& each) {
@@ -193,8 +197,9 @@ class Interpretation {
           Contains(spec.attributes, absl::AsciiStrToLower(headings[c].text))) {
         continue;
       }
-      families[split->second].emplace_back(split->first, c);
+      if (split->second.size() >= 4) families[split->second].emplace_back(split->first, c);
     }
+    if (families.empty()) return;
     const auto assign = [&](const std::string& stem, absl::string_view role) {
       const auto family = families.find(stem);
       if (family == families.end()) return false;
@@ -205,13 +210,16 @@ class Interpretation {
       families.erase(family);
       return true;
     };
-    std::vector<std::string> nouns = Aliases("branch"), stems;
+    std::vector<absl::string_view> nouns = Aliases("branch");
+    std::vector<std::string> stems;
     nouns.insert(nouns.begin(), {"", "branch"});
     for (const char* word : {"choice", "preference", "pref", "option", "rank"}) {
-      for (const std::string& noun : nouns) stems.insert(stems.end(), {word + noun, noun + word});
+      for (const absl::string_view noun : nouns) {
+        stems.insert(stems.end(), {absl::StrCat(word, noun), absl::StrCat(noun, word)});
+      }
     }
     const size_t sure_stems = 3 * 2 * nouns.size();
-    stems.insert(stems.end(), nouns.begin() + 1, nouns.end());
+    for (size_t i = 1; i < nouns.size(); ++i) stems.emplace_back(nouns[i]);
     bool found = false;
     for (size_t i = 0; i < stems.size() && !(found && i >= sure_stems); ++i) {
       // Two sure families merge, and clash if they share a number.
@@ -309,11 +317,15 @@ std::optional<Header> FindHeader(Sheet& sheet, const TableSpec& spec, const Read
       };
       consider(std::move(alone));
       // A row of data has an id. So one with none, below the id's heading, may be more header.
-      Interpretation joined(JoinRows(above, texts), spec, options);
+      const auto is_gap = [&](size_t c) {
+        return c >= texts.size() || texts[c].empty() || texts[c] == above[c];
+      };
+      std::optional<Interpretation> joined;
       for (size_t c = 0; c < above.size(); ++c) {
-        if (joined.headings[c].name != spec.required[0]) continue;
-        const bool no_id = c >= texts.size() || texts[c].empty() || texts[c] == above[c];
-        if (no_id && joined.known > best->known) consider(std::move(joined));
+        if (above[c].empty() || !is_gap(c)) continue;
+        if (!joined) joined.emplace(JoinRows(above, texts), spec, options);
+        if (joined->headings[c].name != spec.required[0]) continue;
+        if (joined->known > best->known) consider(*std::move(joined));
         break;
       }
       above = std::move(texts);
@@ -352,8 +364,8 @@ std::string MisspeltRole(const std::string& heading, const std::vector<std::stri
         names[0].size() > 5) {
       return role;
     }
-    for (const std::string& alias : Aliases(role)) {
-      if (alias.size() > 5 && alias != key) names.push_back(alias);
+    for (const absl::string_view alias : Aliases(role)) {
+      if (alias.size() > 5 && alias != key) names.emplace_back(alias);
     }
     if (!NearestWord(key, names).empty()) return role;
   }

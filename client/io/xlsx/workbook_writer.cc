@@ -139,7 +139,7 @@ absl::StatusOr<std::string> PackWorkbook(NamedParts sheets) {
 }
 
 absl::StatusOr<std::string> Zip(const NamedParts& parts) {
-  const absl::Status failed = absl::ResourceExhaustedError("not enough memory for the workbook");
+  absl::Status failed = absl::ResourceExhaustedError("not enough memory for the workbook");
   const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> buffer(
       zip_source_buffer_create(nullptr, 0, 0, nullptr), zip_source_free);
   zip_t* archive =

@@ -18,12 +18,13 @@ constexpr uint32_t kMostColumns = 16384, kMostRows = 1 << 24;
 
 struct StoredCell {
   bool operator<(const StoredCell& other) const {
-    return std::tie(row, column) < std::tie(other.row, other.column);
+    return std::tie(row, column, is_copy) < std::tie(other.row, other.column, other.is_copy);
   }
 
   uint32_t row = 0;     // From 1.
   uint16_t column = 0;  // From 1.
   bool is_number = false, is_shared = false;
+  bool is_copy = false;  // Of the top cell of a merged range.
   uint32_t text = 0;
 };
 
@@ -117,7 +118,7 @@ class SheetParser {
 
   absl::Status Finish() {
     std::vector<StoredCell>& cells = grid_.cells;
-    if (!std::is_sorted(cells.begin(), cells.end())) std::stable_sort(cells.begin(), cells.end());
+    if (!std::is_sorted(cells.begin(), cells.end())) std::sort(cells.begin(), cells.end());
     const auto same_place = [](const StoredCell& a, const StoredCell& b) { return !(a < b); };
     if (const auto twice = std::adjacent_find(cells.begin(), cells.end(), same_place);
         twice != cells.end()) {
@@ -128,13 +129,14 @@ class SheetParser {
     for (const auto& [top, last_row] : merges_) {
       const auto found = std::lower_bound(cells.begin(), cells.begin() + stored, top);
       if (found == cells.begin() + stored || top < *found) continue;
-      for (StoredCell copy = *found;
-           ++copy.row <= std::min(last_row, cells[stored - 1].row) && Charge(copy);) {
+      StoredCell copy = *found;
+      copy.is_copy = true;
+      while (++copy.row <= std::min(last_row, cells[stored - 1].row) && Charge(copy)) {
         cells.push_back(copy);
       }
     }
     // The copies come last, so they prevail over any value that a merge has hidden.
-    if (cells.size() > stored) std::stable_sort(cells.begin(), cells.end());
+    if (cells.size() > stored) std::sort(cells.begin(), cells.end());
     for (size_t i = 0; i < cells.size(); ++i) {  // A row costs as much as its last cell is far.
       if (i + 1 == cells.size() || cells[i + 1].row != cells[i].row)
         package_.Spend(cells[i].column);

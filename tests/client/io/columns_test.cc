@@ -28,7 +28,8 @@ std::string Values(const Files& files, const ReadOptions& options = {}) {
   if (text.starts_with("ERROR")) return text;
   for (int i = 0; i < 10; ++i) {
     const std::string agent = absl::StrCat("a", i, ": n");
-    text = absl::StrReplaceAll(text, {{agent + "{x=", ""}, {agent, "_"}, {"}", ""}, {";", ""}});
+    text = absl::StrReplaceAll(
+        text, {{absl::StrCat(agent, "{x="), ""}, {agent, "_"}, {"}", ""}, {";", ""}});
   }
   return text;
 }

@@ -28,6 +28,7 @@ std::string WithAgents(const std::string& agents, const std::string& application
 }
 
 TEST(Tables, EverydayVariantsGiveTheSameMarket) {
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): long files span several literals.
   const std::string variants[] = {
       kApplications,
       std::string("\xEF\xBB\xBF") + kApplications,
@@ -45,6 +46,7 @@ TEST(Tables, EverydayVariantsGiveTheSameMarket) {
       "agent,choice,branch,Results\n,,,score\nann,1,n,9.5\nann,2,s,8\nbo,1,s,\n",
       std::string(kApplications) + "Total,,,17.5\n\nSource: the admissions office\n",
   };
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   for (const std::string& csv : variants) EXPECT_EQ(WithApplications(csv), kAgents) << csv;
 }
 
@@ -118,6 +120,7 @@ TEST(Tables, HeadersAreMappedOrRefusedButNotGuessed) {
 TEST(Tables, AgentsTableGivesOrderAndSpelling) {
   EXPECT_EQ(WithAgents("id,name\n007,Ann\n12,Bo\nNA,Cy\n\nTotal,3\n", "12.0,1,s\n7,1,n\nNA,1,n\n"),
             "007: n; 12: s; NA: n");
+  EXPECT_EQ(WithAgents(",id,kind\n0,a,student\n1,b,student\n", "b,1,n\n"), "a:; b: n");
   EXPECT_EQ(WithAgents("agent\n1.0\n2.0\n", "1,1,n\n"), "1: n; 2:");
   EXPECT_EQ(WithAgents("agent\n1.0\n1.1\n1.10\n", "1.10,1,n\n"), "1.0:; 1.1:; 1.10: n");
   EXPECT_EQ(WithAgents("agent\n7\n007\nTotal\n", "=\"007\",1,n\nTotal,1,s\n"),
