@@ -27,7 +27,7 @@ def walk_zones(folder: Path, luck: random.Random) -> None:
     pupils = []
     for number in range(PUPILS):
         home = list(SCHOOLS)[number % len(SCHOOLS)]
-        liking = {school: appeal + 0.45 * (school == home) + luck.random() for school, appeal in SCHOOLS.items()}
+        liking = {school: appeal + 0.53 * (school == home) + luck.random() for school, appeal in SCHOOLS.items()}
         pupils.append([f"p{number + 1}", home, *sorted(liking, key=lambda school: -liking[school])[:4]])
     walk, anyone = ("walk", 90, "home = branch.id DESC"), ("open", 90, "")
     policies = {"no-walk-zone": [("open", 180, "")], "walk-first": [walk, anyone], "open-first": [anyone, walk]}
@@ -41,7 +41,7 @@ def exam_schools(folder: Path, luck: random.Random) -> None:
     pupils = []
     for number in range(PUPILS):
         tier = 1 + number % 4
-        score = round(440 + 20 * tier + 110 * sum(luck.random() for _ in range(3)))
+        score = round(460 + 13 * tier + 110 * sum(luck.random() for _ in range(3)))
         pupils.append([f"p{number + 1}", tier, score, *(EXAM_SCHOOLS if luck.random() < 0.7 else EXAM_SCHOOLS[::-1])])
     groups = [("merit", 36, "score DESC"), *((f"tier{t}", 21, f"tier = {t} DESC, score DESC") for t in range(1, 5))]
     write(folder / "exam-schools" / "agents.csv", "agent,tier,score,choice 1,choice 2", pupils)

@@ -96,9 +96,10 @@ class Docs(unittest.TestCase):
             groups = slotmatch_json("compare", city / "no-walk-zone", city / policy, "--group-by", "home = branch.id", "--draws", 50)["by_group"]
             return next(row for row in groups if row["group"] == "true")["seats"]["difference"]["mean"]
         self.assertGreater(walk_zone_gain("open-first"), 4 * walk_zone_gain("walk-first"))
-        lowest = slotmatch_json("precedence", city / "exam-schools", "--group-by", "tier", "--draws", 2)["ranges"][0]
-        self.assertEqual(lowest["group"], "1")
-        self.assertLess(lowest["best"]["slots"].index("merit"), lowest["best"]["slots"].index("tier1"))
+        tiers = "tier1,tier2,tier3,tier4"
+        lowest = slotmatch_json("precedence", city / "exam-schools", "--group-by", "tier", "--draws", 2,
+                                "--order", f"{tiers},merit", "--order", f"merit,{tiers}")["ranges"][0]
+        self.assertEqual((lowest["group"], lowest["best"]["slots"][0]), ("1", "merit"))
         self.assertGreater(lowest["most"]["mean"], lowest["fewest"]["mean"])
 
 

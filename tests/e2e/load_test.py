@@ -29,6 +29,7 @@ class Limits(unittest.TestCase):
             with self.subTest(limit), Server(f"--{limit}", value) as server:
                 for name, call in calls(server.stub, example("school/minority-reserves")).items():
                     self.assert_refused(failure(call), limit)
+                    eventually(lambda: is_idle(server))
 
     def test_limits_on_rules_and_studies(self):
         with Server("--max-rule-length", 30, "--max-rule-depth", 3, "--max-draws", 5, "--max-orders", 5) as server:
@@ -49,8 +50,9 @@ class Limits(unittest.TestCase):
             solve = server.channel.unary_unary(SOLVE)
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 25_000_000)), "max-agents")
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 10_000_000)), "memory-budget")
-            names = b"".join(wrap(2, wrap(1, b"n%d" % n) + wrap(2, b"\x20\x01")) for n in range(1_000_000))
-            self.assert_refused(failure(solve, wrap(1, wrap(1, wrap(1, b"a") + names))), "max-attributes")
+            for count, limit in (100_000, "max-attributes"), (1_000_000, "memory-budget"):
+                names = b"".join(wrap(2, wrap(1, b"n%d" % n) + wrap(2, b"\x20\x01")) for n in range(count))
+                self.assert_refused(failure(solve, wrap(1, wrap(1, wrap(1, b"a") + names))), limit)
             for algorithm in grpc.Compression.Gzip, grpc.Compression.Deflate:
                 self.assertEqual(failure(solve, bytes(cap), compression=algorithm).code(), Code.UNIMPLEMENTED)
             self.assertEqual(failure(solve, bytes(cap)).code(), Code.RESOURCE_EXHAUSTED)

@@ -54,7 +54,7 @@ function precedenceReport() {
     section("Seats by group under each order",
       `Grouped by ${response.group_by}. Slot groups are filled from left to right.` +
         (ranges.length > charted.length ? ` The chart has the first ${charted.length} groups.` : ""),
-      legend(charted.map((range) => range.group)),
+      legend(charted.map((range) => /^\w+$/.test(response.group_by) ? `${response.group_by} ${range.group}` : range.group)),
       pagedTable(["Order", "|", ...charted.map((range) => ">" + range.group)], orders, (each) => {
         const seats = each.groups.slice(0, charted.length).map((group) => group.seats);
         return [name(each), stacked(seats), ...seats.map((value) => estimate(value))];
@@ -85,10 +85,11 @@ function simulateReport() {
 
 const [title, ...sections] = {solve: solveReport, compare: compareReport, precedence: precedenceReport, simulate: simulateReport}[data.kind]();
 document.title = `${title}: ${data.names.join(" and ")}`;
+const subject = data.names.length > 1 ? `A is ${data.names[0]} and B is ${data.names[1]}` : data.names[0];
 const basis = draws ? `Means of ${number(draws)} lottery draws, ± one standard error.` : "One lottery.";
 document.getElementById("report").replaceChildren(el("div", "",
   el("h1", "", title),
-  el("p", "note", `${data.names.join(" and ")}. ${basis} ${data.seed ? `Seed “${data.seed}”.` : "No seed."}`),
+  el("p", "note", `${subject}. ${basis} ${data.seed ? `Seed “${data.seed}”.` : "No seed."}`),
   response.warnings.map((warning) => el("p", "warning", warning[0].toUpperCase() + warning.slice(1) + ".")),
-  sections, agentSearch(),
+  sections.slice(0, 2), agentSearch(), sections.slice(2),
   el("footer", "", "Made by slotmatch with the cumulative offer mechanism. Every outcome behind this page was checked for stability.")));
