@@ -32,6 +32,4 @@ add_executable(slotmatch
   cli/arguments.cc cli/commands.cc cli/main.cc cli/selectors.cc cli/terminal.cc)
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")
-# CLI11 is slow to optimise, and parsing flags needs no speed.
-set_source_files_properties(cli/arguments.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(slotmatch PRIVATE slotmatch::client slotmatch::render CLI11::CLI11)

@@ -30,6 +30,13 @@ grpc::ByteBuffer ToBuffer(const std::string& bytes) {
   return {&slice, 1};
 }
 
+// The message's ByteSizeLong() must have been called, which is half the work of serializing it.
+grpc::ByteBuffer ToBuffer(const Message& message) {
+  const grpc::Slice slice(message.GetCachedSize());
+  message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(slice.begin()));
+  return {&slice, 1};
+}
+
 // One try at one call. Each operation is awaited before the next starts.
 class Attempt : public google::protobuf::io::CopyingOutputStream {
  public:
@@ -43,8 +50,7 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
   }
 
   absl::Status Unary(const std::string& path, const Message& request, Message& response) {
-    const auto call =
-        stub_.PrepareUnaryCall(&context_, path, ToBuffer(request.SerializeAsString()), &queue_);
+    const auto call = stub_.PrepareUnaryCall(&context_, path, ToBuffer(request), &queue_);
     grpc::ByteBuffer answer;
     grpc::Status status;
     call->StartCall();
@@ -59,7 +65,7 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
                       Message& response) {
     stream_ = stub_.PrepareCall(&context_, path, &queue_);
     stream_->StartCall(this);
-    if (Await() && (in_pieces ? SendFragments(request) : Send(request.SerializeAsString()))) {
+    if (Await() && (in_pieces ? SendFragments(request) : Send(ToBuffer(request)))) {
       stream_->WritesDone(this);
       Await();
     }
@@ -88,23 +94,26 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
     return ok;
   }
 
-  bool Send(const std::string& message) {
-    stream_->Write(ToBuffer(message), this);
+  bool Send(const grpc::ByteBuffer& message) {
+    stream_->Write(message, this);
     return Await();
   }
 
   // Serializes straight onto the stream, so the request is never held twice.
   bool SendFragments(const Message& request) {
     google::protobuf::io::CopyingOutputStreamAdaptor output(this, kFragmentBytes);
-    return request.SerializeToZeroCopyStream(&output) && output.Flush();
+    {
+      google::protobuf::io::CodedOutputStream coded(&output);
+      request.SerializeWithCachedSizes(&coded);
+    }
+    return output.Flush();
   }
 
   bool Write(const void* bytes, int size) override {
     for (int at = 0; at < size; at += kFragmentBytes) {
-      if (!Send(WrapAsField(kFragmentField,
-                            {static_cast<const char*>(bytes) + at,
-                             static_cast<size_t>(std::min(size - at, kFragmentBytes))})))
-        return false;
+      const absl::string_view fragment(static_cast<const char*>(bytes) + at,
+                                       std::min(size - at, kFragmentBytes));
+      if (!Send(ToBuffer(WrapAsField(kFragmentField, fragment)))) return false;
     }
     return true;
   }

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/strings/string_view.h"
+#include "google/protobuf/io/coded_stream.h"
 
 namespace slotmatch {
 
@@ -22,9 +23,15 @@ struct WireField {
   uint32_t number = 0;
   Type type = kVarint;
   absl::string_view payload;  // For kBytes.
+  uint64_t integer = 0;       // For kVarint and kFixed64.
 };
 
-inline bool TakeVarint(absl::string_view& bytes, uint64_t& value) {
+[[gnu::always_inline]] inline bool TakeVarint(absl::string_view& bytes, uint64_t& value) {
+  if (!bytes.empty() && (bytes[0] & 0x80) == 0) [[likely]] {
+    value = static_cast<uint8_t>(bytes[0]);
+    bytes.remove_prefix(1);
+    return true;
+  }
   value = 0;
   for (size_t i = 0; i < bytes.size() && i < 10; ++i) {
     value |= uint64_t{static_cast<uint8_t>(bytes[i]) & 0x7FU} << (7 * i);
@@ -37,19 +44,22 @@ inline bool TakeVarint(absl::string_view& bytes, uint64_t& value) {
 }
 
 // Removes the first field from `bytes`. Returns false if it is malformed.
-inline bool TakeField(absl::string_view& bytes, WireField& field) {
+[[gnu::always_inline]] inline bool TakeField(absl::string_view& bytes, WireField& field) {
   uint64_t tag = 0, size = 0;
   if (!TakeVarint(bytes, tag) || tag >> 32 != 0) return false;
   field.number = tag >> 3;
   field.type = static_cast<WireField::Type>(tag & 7);
-  if (field.type == WireField::kVarint) return TakeVarint(bytes, size);
+  if (field.type == WireField::kVarint) return TakeVarint(bytes, field.integer);
   if (field.type == WireField::kFixed64 || field.type == WireField::kFixed32) {
     size = field.type == WireField::kFixed64 ? 8 : 4;
   } else if (field.type != WireField::kBytes || !TakeVarint(bytes, size)) {
     return false;
   }
   if (size > bytes.size()) return false;
-  field.payload = bytes.substr(0, size);
+  field.payload = {bytes.data(), size};
+  if (field.type == WireField::kFixed64)
+    google::protobuf::io::CodedInputStream::ReadLittleEndian64FromArray(
+        reinterpret_cast<const uint8_t*>(bytes.data()), &field.integer);
   bytes.remove_prefix(size);
   return true;
 }

@@ -1,7 +1,7 @@
 # The handlers and their bytes, without gRPC. The in-process client runs these too.
 slotmatch_library(service
   service/call.cc service/encoder.cc service/explain_handler.cc service/market_decoder.cc
-  service/methods.cc service/resources.cc service/solve_handlers.cc
+  service/methods.cc service/resources.cc service/row_agents.cc service/solve_handlers.cc
   service/study_handlers.cc service/theory_handlers.cc service/verify_handler.cc
   wire/exchange.cc wire/scan.cc wire/split.cc)
 target_link_libraries(slotmatch_service PUBLIC slotmatch::common)
@@ -22,5 +22,4 @@ target_link_libraries(slotmatch_server
 
 add_executable(slotmatch-server main.cc)
 target_include_directories(slotmatch-server PRIVATE ${PROJECT_SOURCE_DIR})
-target_compile_options(slotmatch-server PRIVATE -O0)  # Flags only; CLI11 is slow to optimise.
-target_link_libraries(slotmatch-server PRIVATE slotmatch::server CLI11::CLI11)
+target_link_libraries(slotmatch-server PRIVATE slotmatch::server absl::synchronization CLI11::CLI11)

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "absl/synchronization/mutex.h"
 #include "common/flags.h"
 #include "google/protobuf/stubs/logging.h"
 #include "grpc/support/log.h"
@@ -101,6 +102,9 @@ int Serve(const Server::Options& options, Log::Level level) {
   sigaddset(&stop_signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  // Fixed, so that large buffers always go straight back to the kernel. By default it rises.
+  mallopt(M_MMAP_THRESHOLD, 512 << 10);
+  mallopt(M_TRIM_THRESHOLD, 4 << 20);
 
   // Static, because gRPC's threads may log until the process ends.
   static Log log(STDERR_FILENO, level);
@@ -108,6 +112,8 @@ int Serve(const Server::Options& options, Log::Level level) {
     log.Write(Log::kWarning, "grpc", {{"message", entry->message}});
   });
   google::protobuf::SetLogHandler(nullptr);
+  // Debian builds Abseil with this debugging aid on, and every lock in gRPC pays for it.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
 
   const absl::StatusOr<std::unique_ptr<Server>> server = Server::Start(options, log);
   if (!server.ok()) {

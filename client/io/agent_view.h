@@ -35,6 +35,11 @@ class AgentView {
                            : market_->branches(block_->branches(first_ + k)).id();
   }
 
+  // That branch's position in the market, or -1 if the agent is in row form.
+  int branch_position(int k) const {
+    return row_ != nullptr ? -1 : static_cast<int>(block_->branches(first_ + k));
+  }
+
   const std::string& terms(int k) const {
     if (row_ != nullptr) return row_->preferences(k).terms();
     const v1::TextValues& terms = block_->terms();

@@ -33,7 +33,7 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
   absl::flat_hash_map<absl::string_view, uint32_t> by_id;
   uint32_t groups = 0;
   for (const v1::Branch& branch : market.branches()) {
-    by_id[branch.id()] = branches.size();
+    if (!market.agents().empty()) by_id[branch.id()] = branches.size();
     branches.push_back({keep(branch.id()), groups, static_cast<uint32_t>(branch.slots_size())});
     groups += branch.slots_size();
   }
@@ -51,7 +51,8 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
     fits = choice <= static_cast<uint32_t>(agent.preference_count());
     if (!fits) return;
 
-    const Branch& branch = branches[by_id[agent.branch(choice - 1)]];
+    const int position = agent.branch_position(choice - 1);
+    const Branch& branch = branches[position >= 0 ? position : by_id[agent.branch(choice - 1)]];
     fits = slot >= 1 && slot <= branch.slots;
     if (fits)
       visit({agent.id(), branch.id, agent.terms(choice - 1), slots[branch.first_slot + slot - 1],

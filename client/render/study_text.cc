@@ -26,7 +26,10 @@ class Figures {
   std::string Of(const v1::Estimate& estimate) const {
     const bool whole = estimate.mean() == std::round(estimate.mean());
     if (draws_ < 2) return Decimal(estimate.mean(), whole ? 0 : 2);
-    const int places = estimate.standard_error() > 0 && estimate.standard_error() < 0.095 ? 2 : 1;
+    const int places = std::abs(estimate.mean()) < 10 && estimate.standard_error() > 0 &&
+                               estimate.standard_error() < 0.095
+                           ? 2
+                           : 1;
     return absl::StrCat(Decimal(estimate.mean(), places), " ±",
                         Decimal(estimate.standard_error(), places));
   }

@@ -89,8 +89,9 @@ std::string DecisionText(const Market& market, const Decision& decision) {
       market.groups(contract.branch).size() == 1
           ? absl::StrCat("At ", place)
           : absl::StrCat("At ", place, ", among the ", Quote(market.id(decision.group)), " seats");
-  const std::string all = decision.capacity == 1
-                              ? "the only seat"
+  const std::string all = decision.capacity == 1 ? "the only seat"
+                          : decision.capacity == 2
+                              ? "both seats"
                               : absl::StrCat("all ", Count(decision.capacity, "seat"));
   const std::string one_of =
       decision.capacity == 1 ? all : absl::StrCat("one of ", Count(decision.capacity, "seat"));

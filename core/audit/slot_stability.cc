@@ -83,7 +83,7 @@ class Auditor {
         }
         for (size_t i = 0; i < count; ++i) {
           if (seating_[mine[i]].group < market_.groups().last)
-            __builtin_prefetch(&tallies_[seating_[mine[i]].group]);
+            PrefetchLine(&tallies_[seating_[mine[i]].group]);
         }
         for (size_t i = 0; i < count; ++i) {
           if (execution_.Cancelled()) return;
@@ -159,7 +159,7 @@ class Auditor {
   void PrefetchFor(AgentIndex agent) const {
     const uint32_t choices = std::min(market_.preferred_count(agent, seating_[agent]), 16U);
     for (uint32_t choice = 1; choice <= choices; ++choice) {
-      __builtin_prefetch(tallies_.data() +
+      PrefetchLine(tallies_.data() +
                          market_.groups(market_.contract(agent, choice).branch).first.value());
     }
   }

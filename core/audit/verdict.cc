@@ -45,7 +45,8 @@ class Judge {
     }
     RETURN_IF_ERROR(execution_.Check());
     for (const size_t count : found_) verdict_.fault_count += count;
-    std::ranges::stable_sort(verdict_.faults, {}, &Fault::kind);
+    for (std::vector<Fault>& faults : listed_)
+      std::ranges::move(faults, std::back_inserter(verdict_.faults));
     return std::move(verdict_);
   }
 
@@ -54,7 +55,9 @@ class Judge {
 
   // Counts a fault, and returns it to be filled in if it is among those listed.
   Fault* Add(FaultKind kind) {
-    return ++Found(kind) > kMostFaults ? nullptr : &verdict_.faults.emplace_back(Fault{kind});
+    return ++Found(kind) > kMostFaults
+               ? nullptr
+               : &listed_[static_cast<size_t>(kind)].emplace_back(Fault{kind});
   }
 
   void Add(FaultKind kind, const Claim& claim, absl::FunctionRef<std::string()> why) {
@@ -254,7 +257,8 @@ class Judge {
           chosen.push_back(each.contract);
         // With nothing new, it is C^b(Y), which does not count as a blocking set.
         if (std::ranges::none_of(chosen, is_new)) chosen.clear();
-        std::stable_partition(chosen.begin(), chosen.end(), is_new);
+        std::ranges::sort(
+            chosen, {}, [&](const Contract& each) { return std::pair(!is_new(each), each.agent); });
         sets[branch] = std::move(chosen);
       }
     }));
@@ -310,7 +314,8 @@ class Judge {
   ByBranch held_;
   IndexedVector<BranchIndex, uint8_t> irrational_;
   absl::flat_hash_map<BranchIndex, absl::flat_hash_map<absl::string_view, GroupIndex>> group_index_;
-  std::array<size_t, 6> found_ = {};
+  std::array<size_t, 6> found_ = {};  // By kind.
+  std::array<std::vector<Fault>, 6> listed_;
   Verdict verdict_;
 };
 

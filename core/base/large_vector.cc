@@ -12,6 +12,11 @@ constexpr size_t kHugePage = size_t{2} << 20;
 
 size_t WholePages(size_t bytes) { return (bytes + kHugePage - 1) / kHugePage * kHugePage; }
 
+// Aligned allocation is several times slower, and small markets allocate mostly small blocks.
+bool IsAligned(size_t bytes, size_t alignment) {
+  return bytes >= 16384 || alignment > alignof(std::max_align_t);
+}
+
 bool IsMapped([[maybe_unused]] size_t bytes) {
 #ifdef ABSL_HAVE_ADDRESS_SANITIZER
   return false;  // The sanitizer guards only what `new` returns.
@@ -22,7 +27,8 @@ bool IsMapped([[maybe_unused]] size_t bytes) {
 
 }  // namespace
 
-void* AllocateLarge(size_t bytes) {
+void* AllocateLarge(size_t bytes, size_t alignment) {
+  if (!IsAligned(bytes, alignment)) return ::operator new(bytes);
   if (!IsMapped(bytes)) return ::operator new(bytes, kCacheLine);
   void* memory =
       mmap(nullptr, WholePages(bytes), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -33,8 +39,10 @@ void* AllocateLarge(size_t bytes) {
   return memory;
 }
 
-void FreeLarge(void* memory, size_t bytes) {
-  if (IsMapped(bytes)) {
+void FreeLarge(void* memory, size_t bytes, size_t alignment) {
+  if (!IsAligned(bytes, alignment)) {
+    ::operator delete(memory);
+  } else if (IsMapped(bytes)) {
     munmap(memory, WholePages(bytes));
   } else {
     ::operator delete(memory, kCacheLine);

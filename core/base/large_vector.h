@@ -9,10 +9,10 @@
 
 namespace slotmatch {
 
-// Memory on a cache-line boundary. Large blocks come straight from the kernel in huge pages, which
-// spares most page faults and TLB misses, and go back to it when freed.
-void* AllocateLarge(size_t bytes);
-void FreeLarge(void* memory, size_t bytes);
+// Large blocks come straight from the kernel in huge pages, which spares most page faults and TLB
+// misses, and go back to it when freed. Blocks of 16 KiB or more start on a cache line.
+void* AllocateLarge(size_t bytes, size_t alignment);
+void FreeLarge(void* memory, size_t bytes, size_t alignment);
 
 template <typename T>
 struct LargeAllocator {
@@ -22,8 +22,8 @@ struct LargeAllocator {
   template <typename U>
   explicit LargeAllocator(const LargeAllocator<U>&) {}
 
-  T* allocate(size_t n) { return static_cast<T*>(AllocateLarge(n * sizeof(T))); }
-  void deallocate(T* memory, size_t n) { FreeLarge(memory, n * sizeof(T)); }
+  T* allocate(size_t n) { return static_cast<T*>(AllocateLarge(n * sizeof(T), alignof(T))); }
+  void deallocate(T* memory, size_t n) { FreeLarge(memory, n * sizeof(T), alignof(T)); }
   template <typename U>
   void construct(U* place) {
     ::new (static_cast<void*>(place)) U;

@@ -7,9 +7,9 @@
 #include "absl/status/statusor.h"
 
 // Returns from the calling function if `expr`, an absl::Status, is an error.
-#define RETURN_IF_ERROR(expr)                                         \
-  do {                                                                \
-    if (absl::Status status_ = (expr); !status_.ok()) return status_; \
+#define RETURN_IF_ERROR(expr)                                                                    \
+  do {                                                                                           \
+    if (absl::Status returned_status_ = (expr); !returned_status_.ok()) return returned_status_; \
   } while (false)
 
 // Assigns the value of `expr`, an absl::StatusOr, to `lhs`, or returns its error.

@@ -38,6 +38,8 @@ size_t PlainLength(absl::string_view text) {
 
 template <size_t (*Length)(absl::string_view)>
 bool AllCharacters(absl::string_view text) {
+  // Nearly all text is printable ASCII.
+  if (std::ranges::all_of(text, [](unsigned char c) { return c >= 0x20 && c < 0x7F; })) return true;
   while (!text.empty()) {
     const size_t length = Length(text);
     if (length == 0) return false;

@@ -72,9 +72,10 @@ Column* Attributes::NewColumn(Type type, Scope scope) {
 
 Column* Attributes::Open(Scope scope, size_t begin, size_t end, absl::string_view name, Type type,
                          Path path) {
-  Attribute* attribute = Find(name, path);
-  if (attribute == nullptr) return nullptr;
   const auto at = static_cast<size_t>(scope);
+  Attribute*& attribute = last_used_[at];
+  if (attribute == nullptr || attribute->name != name) attribute = Find(name, path);
+  if (attribute == nullptr) return nullptr;
   if (begin < attribute->rows_done[at]) {
     draft_.Reject(path(), absl::StrCat(Quote(name), " is given twice; names ignore case"));
     return nullptr;

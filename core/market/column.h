@@ -11,6 +11,7 @@
 
 #include "core/base/execution.h"
 #include "core/base/index.h"
+#include "core/base/prefetch.h"
 
 namespace slotmatch {
 
@@ -28,6 +29,11 @@ enum class Scope : uint8_t { kAgent, kContract, kBranch };
 // A contract, with all that locates its values.
 struct Contract {
   bool exists() const { return index.exists(); }
+  uint32_t row(Scope scope) const {
+    return scope == Scope::kAgent      ? agent.value()
+           : scope == Scope::kContract ? index.value()
+                                       : branch.value();
+  }
 
   ContractIndex index = ContractIndex::None();
   AgentIndex agent = AgentIndex::None();
@@ -45,6 +51,8 @@ struct ValueRange {
 // One attribute's values: four bytes a row while all are whole, and eight otherwise.
 class Column {
  public:
+  static constexpr int32_t kMissingWhole = std::numeric_limits<int32_t>::min();
+
   // Every row starts missing.
   Column(Type type, Scope scope, size_t rows)
       : type_(type), scope_(scope), whole_(rows, kMissingWhole) {}
@@ -57,14 +65,11 @@ class Column {
     if (!is_whole_) return real_[row];
     return whole_[row] == kMissingWhole ? kMissing : whole_[row];
   }
-  double For(const Contract& contract) const {
-    return At(scope_ == Scope::kAgent      ? contract.agent.value()
-              : scope_ == Scope::kContract ? contract.index.value()
-                                           : contract.branch.value());
-  }
+  double For(const Contract& contract) const { return At(contract.row(scope_)); }
+  // The rows themselves if all are whole or kMissingWhole, and otherwise null.
+  const int32_t* whole() const { return is_whole_ ? whole_.data() : nullptr; }
   void Prefetch(size_t row) const {
-    __builtin_prefetch(is_whole_ ? static_cast<const void*>(whole_.data() + row)
-                                 : real_.data() + row);
+    PrefetchLine(is_whole_ ? static_cast<const void*>(whole_.data() + row) : real_.data() + row);
   }
 
   // `value` must be finite.
@@ -88,8 +93,6 @@ class Column {
   const ValueRange& range() const { return range_; }
 
  private:
-  static constexpr int32_t kMissingWhole = std::numeric_limits<int32_t>::min();
-
   void Widen();
 
   Type type_;

@@ -6,9 +6,13 @@
 #include <cstring>
 
 #include "absl/hash/hash.h"
+#include "core/base/prefetch.h"
 
 namespace slotmatch {
 namespace {
+
+// Comparing with this many is quicker than hashing, and covers a flight's cabins and terms.
+constexpr size_t kFewStrings = 6;
 
 uint32_t HashOf(absl::string_view text) { return absl::Hash<absl::string_view>()(text) >> 16; }
 
@@ -24,6 +28,9 @@ size_t IdTable::Probe(absl::string_view text, uint32_t hash) const {
 }
 
 uint32_t IdTable::Intern(absl::string_view text) {
+  if (size() <= kFewStrings) {
+    if (const std::optional<uint32_t> known = Find(text)) return *known;
+  }
   if (2 * size() >= cells_.size()) Index({}, [](uint32_t, uint32_t) {});
   const uint32_t hash = HashOf(text);
   Cell& cell = cells_[Probe(text, hash)];
@@ -49,7 +56,7 @@ void IdTable::Index(const Execution& execution,
     const size_t count = std::min(hashes.size(), size() - begin);
     for (size_t i = 0; i < count; ++i) {
       hashes[i] = HashOf((*this)[begin + i]);
-      __builtin_prefetch(&cells_[hashes[i] & (cells_.size() - 1)]);
+      PrefetchLine(&cells_[hashes[i] & (cells_.size() - 1)]);
     }
     for (size_t i = 0; i < count; ++i) {
       Cell& cell = cells_[Probe((*this)[begin + i], hashes[i])];
@@ -63,6 +70,15 @@ void IdTable::Index(const Execution& execution,
 }
 
 std::optional<uint32_t> IdTable::Find(absl::string_view text) const {
+  if (size() <= kFewStrings) {
+    for (uint32_t number = 0; number < size(); ++number) {
+      const absl::string_view each = (*this)[number];
+      if (each.size() == text.size() && (text.empty() || each.back() == text.back()) &&
+          each == text)
+        return number;
+    }
+    return std::nullopt;
+  }
   if (cells_.empty()) return std::nullopt;
   const Cell cell = cells_[Probe(text, HashOf(text))];
   return cell.successor == 0 ? std::nullopt : std::optional(cell.successor - 1);

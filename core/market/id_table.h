@@ -24,7 +24,7 @@ class IdTable {
   // The number of `text`, which is added if new. Do not mix with Append().
   uint32_t Intern(absl::string_view text);
 
-  // Adds `text` even if it is there already. Find() sees it only after Index().
+  // Adds `text` even if it is there already. Call Index() before Find().
   void Append(absl::string_view text);
   void Reserve(size_t strings) { ends_.reserve(strings); }
 

@@ -1,6 +1,7 @@
 #include "core/solve/cumulative_offer.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/base/status_macros.h"
 #include "core/solve/priority.h"
@@ -9,20 +10,18 @@
 namespace slotmatch {
 namespace {
 
-// Offers move in batches, whose memory is fetched while the others are worked on. The order of
-// proposals does not change the outcome (Theorem A.1).
+// Offers move in batches, whose memory is fetched while the others are worked on. Threads take
+// different agents. Neither matters, since the order of proposals does not (Theorem A.1).
 constexpr size_t kBatch = 64;
 
 class Process {
  public:
-  Process(const Market& market, const std::vector<KeyPacker>& packers, const Lottery& lottery,
-          const Execution& execution)
+  Process(const Market& market, const Lottery& lottery, Slots& slots, const Execution& execution)
       : market_(market),
         data_(market.data()),
         lottery_(lottery),
         execution_(execution),
-        priorities_(market, lottery),
-        slots_(priorities_, packers, execution) {
+        slots_(slots) {
     constexpr size_t kMostPrefetched = 4;
     for (const auto& column : data_.columns) {
       auto& list = column->scope() == Scope::kAgent ? agent_columns_ : contract_columns_;
@@ -31,40 +30,44 @@ class Process {
     }
   }
 
-  absl::StatusOr<Seating> Run() {
-    std::vector<Offer> batch, rejected;
-    batch.reserve(kBatch);
-    rejected.reserve(kBatch);
-    AgentIndex newcomer(0);
+  // Lets `newcomers` propose, and everyone whom that displaces, until none of them can.
+  void Run(IndexRange<AgentIndex> newcomers) const {
+    std::array<Offer, kBatch> batch;
+    size_t size = 0;
     while (!execution_.Cancelled()) {
-      for (; batch.size() < kBatch && newcomer < market_.agents().last; ++newcomer) {
-        batch.push_back({{0, data_.first_contract[newcomer], newcomer}, GroupIndex::None()});
+      for (; size < kBatch && !newcomers.empty(); ++newcomers.first) {
+        const Held first = {0, data_.first_contract[newcomers.first], newcomers.first};
+        batch[size++] = {first, GroupIndex::None()};
       }
-      if (batch.empty()) break;
+      if (size == 0) return;
+      if (gates_outgrow_cache_) {
+        for (size_t i = 0; i < size; ++i) PrefetchGates(batch[i].held.contract);
+      }
       size_t live = 0;
-      for (Offer offer : batch) {
-        if (Advance(offer)) batch[live++] = offer;
+      for (size_t i = 0; i < size; ++i) {
+        if (Advance(batch[i], batch[live])) slots_.PrefetchHeap(batch[live++].group);
       }
-      batch.resize(live);
-      for (const Offer& offer : batch) slots_.Prefetch(offer.group);
-      for (const Offer& offer : batch) {
-        const Offer loser = slots_.Take(offer);
-        if (!loser.group.exists()) continue;
-        Prefetch(loser.held);
-        rejected.push_back(loser);
+      size = 0;
+      for (size_t i = 0; i < live; ++i) {
+        if (!slots_.Take(batch[i])) continue;
+        Prefetch(batch[i].held);
+        batch[size++] = batch[i];
       }
-      batch.swap(rejected);
-      rejected.clear();
     }
-    RETURN_IF_ERROR(execution_.Check());
-    return slots_.ToSeating();
   }
 
  private:
+  // The first gates of the few contracts that an offer is likely to try next.
+  void PrefetchGates(ContractIndex from) const {
+    const ContractIndex end = std::min(from + 4, ContractIndex(market_.contract_count()));
+    for (ContractIndex index = from; index < end; ++index)
+      slots_.PrefetchGate(data_.first_group[data_.contract_branch[index]]);
+  }
+
   void Prefetch(const Held& held) const {
-    __builtin_prefetch(&data_.first_contract[held.agent]);
-    __builtin_prefetch(&data_.contract_branch[held.contract]);
-    __builtin_prefetch(&data_.contract_branch[held.contract] + 4);
+    PrefetchLine(&data_.first_contract[held.agent]);
+    PrefetchLine(&data_.contract_branch[held.contract]);
+    PrefetchLine(&data_.contract_branch[held.contract] + 3);
     lottery_.Prefetch(held.agent);
     for (const Column* column : agent_columns_) column->Prefetch(held.agent.value());
     for (const Column* column : contract_columns_) column->Prefetch(held.contract.value());
@@ -72,7 +75,7 @@ class Process {
 
   // Moves an offer past the group that rejected it, if any, to the next group where it is
   // acceptable and not plainly below the cutoff. Returns false if the agent's list runs out.
-  bool Advance(Offer& offer) const {
+  bool Advance(const Offer& offer, Offer& next) const {
     const AgentIndex agent = offer.held.agent;
     const ContractIndex first = data_.first_contract[agent], end = data_.first_contract[agent + 1];
     GroupIndex rejected_by = offer.group;
@@ -85,7 +88,7 @@ class Process {
         if (execution_.Cancelled()) return false;
         uint64_t key = 0;
         if (!Passes(contract, group, key)) continue;
-        offer = {{key, index, agent}, group};
+        next = {{key, index, agent}, group};
         return true;
       }
     }
@@ -99,22 +102,22 @@ class Process {
       const auto place = ranking.find(contract.index);
       if (place == ranking.end()) return false;
       key = place->second;
-      return key <= gate.bar;
+      return key <= gate.bar();
     }
     key = gate.packer->Pack(contract);
-    if (key > gate.bar || (gate.eligible != nullptr && !gate.eligible->Holds(contract)))
+    if (key > gate.bar() || (gate.eligible != nullptr && !gate.eligible->Holds(contract)))
       return false;
     if (gate.packer->has_room_for_lottery())
       key |= gate.packer->LotteryBits(lottery_.Number(contract));
-    return key <= gate.bar;
+    return key <= gate.bar();
   }
 
   const Market& market_;
   const MarketData& data_;
   const Lottery& lottery_;
   const Execution& execution_;
-  Priorities priorities_;
-  Slots slots_;
+  Slots& slots_;
+  const bool gates_outgrow_cache_ = market_.groups().size() > 8000;
   std::vector<const Column*> agent_columns_, contract_columns_;
 };
 
@@ -131,7 +134,18 @@ size_t CumulativeOffer::working_bytes() const {
 
 absl::StatusOr<Seating> CumulativeOffer::Solve(const Lottery& lottery,
                                                const Execution& execution) const {
-  return Process(market_, packers_, lottery, execution).Run();
+  // With few branches, threads would only wait for each other.
+  constexpr size_t kAgentsAtATime = 16384, kFewBranches = 100;
+  const size_t agents = market_.agents().size();
+  const bool shared =
+      execution.threads > 1 && agents > kAgentsAtATime && market_.branches().size() > kFewBranches;
+  const Priorities priorities(market_, lottery);
+  Slots slots(priorities, packers_, shared, execution);
+  const Process process(market_, lottery, slots, execution);
+  RETURN_IF_ERROR(ParallelFor(
+      execution, agents, shared ? kAgentsAtATime : agents + 1,
+      [&](size_t begin, size_t end) { process.Run({AgentIndex(begin), AgentIndex(end)}); }));
+  return slots.ToSeating();
 }
 
 }  // namespace slotmatch

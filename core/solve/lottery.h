@@ -23,7 +23,7 @@ class Lottery {
            mask_;
   }
   void Prefetch(AgentIndex agent) const {
-    if (!per_branch()) __builtin_prefetch(&numbers_[agent]);
+    if (!per_branch()) PrefetchLine(&numbers_[agent]);
   }
 
   // Makes every tie go the other way.

@@ -76,6 +76,12 @@ KeyPacker::KeyPacker(const Rule& rule, const Market& market) {
       field.scale = key.descending ? -range.scale : range.scale;
       used_bits_ += bits;
       field.shift = 64 - used_bits_;
+      if (const Column* column = key.expression.column) {
+        field.whole = column->whole();
+        field.scope = column->scope();
+        field.whole_best = static_cast<int64_t>(field.best);
+        field.whole_missing = field.Code(key.expression.if_missing);
+      }
     } else {
       field.dropped_bits = used_bits_;
       field.missing = ~uint64_t{0} >> used_bits_;

@@ -22,8 +22,7 @@ class KeyPacker {
   // The sort keys' part. The lottery's bits are 0.
   uint64_t Pack(const Contract& contract) const {
     uint64_t packed = 0;
-    for (const Field& field : fields_)
-      packed |= field.Code(field.expression->Evaluate(contract)) << field.shift;
+    for (const Field& field : fields_) packed |= field.Code(contract) << field.shift;
     return packed;
   }
 
@@ -32,6 +31,13 @@ class KeyPacker {
 
  private:
   struct Field {
+    uint64_t Code(const Contract& contract) const {
+      if (whole == nullptr) return Code(expression->Evaluate(contract));
+      // Most keys are a column of whole numbers, and need no floating point.
+      const int32_t value = whole[contract.row(scope)];
+      return value == Column::kMissingWhole ? whole_missing : std::abs(value - whole_best);
+    }
+
     uint64_t Code(double value) const {
       if (std::isnan(value)) return missing;
       // Adding 0.5 and truncating rounds, since the offset from the best value is never negative.
@@ -41,6 +47,11 @@ class KeyPacker {
       const auto bits = std::bit_cast<uint64_t>((descending ? -value : value) + 0.0);
       return (bits >> 63 != 0 ? ~bits : bits | uint64_t{1} << 63) >> dropped_bits;
     }
+
+    const int32_t* whole = nullptr;
+    int64_t whole_best = 0;
+    uint64_t whole_missing = 0;
+    Scope scope = Scope::kAgent;
 
     const Expression* expression;
     double best = 0;

@@ -1,21 +1,43 @@
 #include "core/solve/slots.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "core/base/status_macros.h"
 
 namespace slotmatch {
 namespace {
 
-constexpr Offer kNobody = {{}, GroupIndex::None()};
+constexpr auto kRelaxed = std::memory_order_relaxed;
 
 size_t WholeLines(size_t room) { return (room + kHeapPadding + 3) / 4 * 4; }
 
 }  // namespace
 
-Slots::Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers,
+// Two threads rarely meet at one of thousands of groups, and then only for one heap operation.
+class Slots::Lock {
+ public:
+  Lock(Group& group, bool shared) : group_(group) {
+    while (shared && group.locked.exchange(true, std::memory_order_acquire)) {
+      for (int spins = 0; group.locked.load(kRelaxed); ++spins) {
+        if (spins > 1000) std::this_thread::yield();
+      }
+    }
+  }
+  Lock(const Lock&) = delete;
+  Lock& operator=(const Lock&) = delete;
+  ~Lock() { group_.locked.store(false, std::memory_order_release); }
+
+ private:
+  Group& group_;
+};
+
+Slots::Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers, bool shared,
              const Execution& execution)
-    : priorities_(priorities), execution_(execution), groups_(priorities.market().groups().size()) {
+    : priorities_(priorities),
+      execution_(execution),
+      shared_(shared),
+      groups_(priorities.market().groups().size()) {
   const Market& market = priorities.market();
   // Heaps start with a fair share of the agents and grow, so memory never follows `count`.
   const int64_t share =
@@ -31,13 +53,13 @@ Slots::Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers
     group.vacancies += given.count;
     group.unfilled_to = given.unfilled_to;
     if (group.unfilled_to.exists()) groups_[group.unfilled_to].vacancies += group.vacancies;
-    if (group.vacancies == 0) group.gate.bar = 0;
+    if (group.vacancies == 0) group.gate.last_bar.store(0, kRelaxed);
     group.room = std::min(group.vacancies, share);
     total += WholeLines(group.room);
   }
   Held* next = storage_.emplace_back(total).data();
   for (Group& group : groups_) {
-    group.heap = next + kHeapPadding;
+    group.heap.store(next + kHeapPadding, kRelaxed);
     next += WholeLines(group.room);
   }
 }
@@ -61,63 +83,83 @@ auto Slots::WorseIn(GroupIndex group) const {
 
 void Slots::Grow(Group& group) {
   group.room += std::min<int64_t>(group.vacancies, group.room + 8);
-  Held* larger = storage_.emplace_back(WholeLines(group.room)).data() + kHeapPadding;
-  std::copy_n(group.heap, group.size, larger);
-  group.heap = larger;
+  LargeVector<Held> larger(WholeLines(group.room));
+  std::copy_n(group.heap.load(), group.size.load(), larger.data() + kHeapPadding);
+  const std::lock_guard lock(storage_mutex_);
+  group.heap = storage_.emplace_back(std::move(larger)).data() + kHeapPadding;
 }
 
-// Orders a group that has just run out of vacancies.
-void Slots::Close(GroupIndex index) {
+// Orders the group's offers if that was its last vacancy.
+void Slots::UseVacancy(GroupIndex index) {
   Group& group = groups_[index];
-  for (size_t at = (group.size + 2) / 4; at-- > 0 && !execution_.Cancelled();) {
-    SiftDown(group.heap, group.size, at, group.heap[at], WorseIn(index));
-  }
-  group.gate.bar = group.size == 0 ? 0 : group.heap[0].key;
+  if (--group.vacancies > 0) return;
+  Held* heap = group.heap;
+  const size_t size = group.size;
+  for (size_t at = (size + 2) / 4; at-- > 0 && !execution_.Cancelled();)
+    SiftDown(heap, size, at, heap[at], WorseIn(index));
+  group.gate.last_bar.store(size == 0 ? 0 : heap[0].key, kRelaxed);
 }
 
-// Takes one vacancy from a group, and so from each group that it was lent on to. The last of them
-// may have filled it, and then gives up its worst offer.
-Offer Slots::UseVacancy(GroupIndex index) {
+void Slots::ReplaceWorst(GroupIndex index, Held replacement, Offer& evicted) {
+  Group& group = groups_[index];
+  Held* heap = group.heap;
+  const size_t size = group.size;
+  evicted.held = heap[0];
+  evicted.group = index;
+  SiftDown(heap, size, 0, replacement, WorseIn(index));
+  group.gate.last_bar.store(size == 0 ? 0 : heap[0].key, kRelaxed);
+}
+
+// Takes back a vacancy that was lent to a group, and so from each group that it was lent on to. The
+// last of them may have filled it, and then gives up its worst offer.
+bool Slots::RecallVacancy(GroupIndex index, Offer& evicted) {
   for (; index.exists(); index = groups_[index].unfilled_to) {
     Group& group = groups_[index];
+    const Lock lock(group, shared_);
     if (group.vacancies == 0) {
-      const Offer evicted = {group.heap[0], index};
-      --group.size;
-      SiftDown(group.heap, group.size, 0, group.heap[group.size], WorseIn(index));
-      group.gate.bar = group.size == 0 ? 0 : group.heap[0].key;
-      return evicted;
+      group.size.store(group.size - 1, kRelaxed);
+      ReplaceWorst(index, group.heap.load()[group.size], evicted);
+      return true;
     }
-    if (--group.vacancies == 0) Close(index);
+    UseVacancy(index);
   }
-  return kNobody;
+  return false;
 }
 
-Offer Slots::Take(const Offer& offer) {
+bool Slots::Take(Offer& offer) {
   Group& group = groups_[offer.group];
-  if (group.vacancies > 0) {
-    if (group.size == group.room) Grow(group);
-    group.heap[group.size++] = offer.held;
-    return UseVacancy(offer.group);
+  {
+    const Lock lock(group, shared_);
+    const uint32_t size = group.size;
+    if (group.vacancies == 0) {
+      if (size > 0 && WorseIn(offer.group)(*group.heap, offer.held))
+        ReplaceWorst(offer.group, offer.held, offer);
+      return true;
+    }
+    if (size == group.room) Grow(group);
+    group.heap.load()[size] = offer.held;
+    group.size.store(size + 1, kRelaxed);
+    UseVacancy(offer.group);
   }
-  const auto worse = WorseIn(offer.group);
-  if (group.size == 0 || worse(offer.held, group.heap[0])) return offer;
-  const Offer evicted = {group.heap[0], offer.group};
-  SiftDown(group.heap, group.size, 0, offer.held, worse);
-  group.gate.bar = group.heap[0].key;
-  return evicted;
+  return RecallVacancy(group.unfilled_to, offer);
 }
 
 absl::StatusOr<Seating> Slots::ToSeating() const {
   const Market& market = priorities_.market();
   Seating seating(market.agents().size());
-  const auto& first_contract = market.data().first_contract;
+  // Scattered writes are costly, and more so if each waits for a scattered read. So seats hold the
+  // contract's index at first, and a pass in order turns it into a choice.
   RETURN_IF_ERROR(ParallelFor(execution_, groups_.size(), 1024, [&](size_t begin, size_t end) {
     for (GroupIndex index(begin); index < GroupIndex(end) && !execution_.Cancelled(); ++index) {
-      for (const Held& held : std::span(groups_[index].heap, groups_[index].size)) {
-        seating[held.agent] = {held.contract - first_contract[held.agent] + 1, index};
-      }
+      const std::span<const Held> heap(groups_[index].heap.load(), groups_[index].size);
+      for (const Held& held : heap) PrefetchLine(&seating[held.agent]);
+      for (const Held& held : heap) seating[held.agent] = {held.contract.value() + 1, index};
     }
   }));
+  for (const AgentIndex agent : market.agents()) {
+    Seat& seat = seating[agent];
+    seat.choice -= seat.matched() * market.data().first_contract[agent].value();
+  }
   return seating;
 }
 

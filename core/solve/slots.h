@@ -1,7 +1,9 @@
 #ifndef SLOTMATCH_CORE_SOLVE_SLOTS_H_
 #define SLOTMATCH_CORE_SOLVE_SLOTS_H_
 
+#include <atomic>
 #include <cstdint>
+#include <mutex>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -24,49 +26,64 @@ class Slots {
   // What an offer must pass before it is worth taking. It shares a cache line with the rest of its
   // group's state.
   struct Gate {
-    uint64_t bar = ~uint64_t{0};        // A higher key is sure to be rejected. It only falls.
+    // A higher key is sure to be rejected. The bar only falls, so an old value is a safe one.
+    uint64_t bar() const { return last_bar.load(std::memory_order_relaxed); }
+
+    std::atomic<uint64_t> last_bar = kNoBar;
     const KeyPacker* packer = nullptr;  // Null under a ranking.
     const Expression* eligible = nullptr;
   };
 
-  Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers,
+  // If `shared`, several threads may make offers at once.
+  Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers, bool shared,
         const Execution& execution);
 
   const Gate& gate(GroupIndex group) const { return groups_[group].gate; }
+  void PrefetchGate(GroupIndex group) const { PrefetchLine(groups_.data() + group.value()); }
 
-  void Prefetch(GroupIndex index) const {
+  // Fetches what Take() will touch: the next free place, or the top three levels of the heap.
+  void PrefetchHeap(GroupIndex index) const {
     const Group& group = groups_[index];
-    if (group.vacancies > 0) return __builtin_prefetch(group.heap + group.size);
-    // The top three levels.
-    const size_t size = std::min<size_t>(group.size, 21);
-    for (size_t i = 0; i < size; i += 4) __builtin_prefetch(group.heap + i);
+    const Held* heap = group.heap.load(std::memory_order_relaxed);
+    const uint32_t size = group.size.load(std::memory_order_relaxed);
+    if (group.gate.bar() == kNoBar) return PrefetchLine(heap + size);
+    for (size_t i = 0; i < std::min(size + 3, 21U); i += 4) PrefetchLine(heap + i);
   }
 
-  // Makes an acceptable offer. Returns the offer that a group of the same branch rejects as a
-  // result, which may be this one; its group does not exist if nobody is rejected.
-  Offer Take(const Offer& offer);
+  // Makes an acceptable offer. Returns whether a group of the same branch rejects an offer as a
+  // result, and if so leaves that one, which may be the same, in `offer`.
+  bool Take(Offer& offer);
 
   absl::StatusOr<Seating> ToSeating() const;
 
  private:
+  static constexpr uint64_t kNoBar = ~uint64_t{0};
+
+  // Changed only under `locked`. The atomic fields are also read without it, as hints.
   struct alignas(64) Group {
     Gate gate;
     // In no order while there are vacancies. A group that has run out of them never regains one.
-    Held* heap = nullptr;
+    std::atomic<Held*> heap = nullptr;
     int64_t vacancies = 0;
-    uint32_t size = 0, room = 0;
+    std::atomic<uint32_t> size = 0;
+    uint32_t room = 0;
     GroupIndex unfilled_to = GroupIndex::None();
+    std::atomic<bool> locked = false;
   };
+  class Lock;
 
   auto WorseIn(GroupIndex group) const;
   bool LosesTie(GroupIndex group, const Held& a, const Held& b) const;
   void Grow(Group& group);
-  void Close(GroupIndex index);
-  Offer UseVacancy(GroupIndex index);
+  void UseVacancy(GroupIndex index);
+  void ReplaceWorst(GroupIndex index, Held replacement, Offer& evicted);
+  bool RecallVacancy(GroupIndex index, Offer& evicted);
 
   const Priorities& priorities_;
   const Execution& execution_;
+  const bool shared_;
   IndexedVector<GroupIndex, Group> groups_;
+  std::mutex storage_mutex_;
   std::vector<LargeVector<Held>> storage_;
 };
 

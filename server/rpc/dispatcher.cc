@@ -1,5 +1,7 @@
 #include "server/rpc/dispatcher.h"
 
+#include <malloc.h>
+
 #include "absl/time/clock.h"
 #include "core/base/status_macros.h"
 
@@ -70,8 +72,9 @@ size_t Dispatcher::in_flight() const {
   return calls_.size();
 }
 
-absl::Status Dispatcher::Submit(bool small, Lane::Task task) {
-  return (small ? small_ : large_).Submit(std::move(task))
+absl::Status Dispatcher::Submit(Weight weight, Lane::Task task) {
+  if (weight == Weight::kTiny && small_.RunHereIfIdle(task)) return absl::OkStatus();
+  return (weight == Weight::kLarge ? large_ : small_).Submit(std::move(task))
              ? absl::OkStatus()
              : OverloadError("its queue is full (max-queue)");
 }
@@ -82,12 +85,19 @@ int Dispatcher::ThreadShare() const {
 
 void Dispatcher::Watch(const std::stop_token& stop) {
   absl::Status last_reload;
+  size_t high_water = 0;
   for (uint64_t tick = 1; !stop.stop_requested(); ++tick) {
     absl::SleepFor(absl::Milliseconds(20));
     const absl::Time now = absl::Now();
     for (const auto& call : Calls()) call->CheckClock(now);
     small_.DropCancelled();
     large_.DropCancelled();
+    // What large calls freed would otherwise stay with the allocator, outside any budget.
+    high_water = std::max(high_water, memory_.reserved());
+    if (high_water - std::min(high_water, memory_.reserved()) > size_t{16} << 20) {
+      malloc_trim(0);
+      high_water = 0;
+    }
     if (!tokens_ || tick % 25 != 0) continue;
     const absl::Status reload = tokens_->Reload();
     if (!reload.ok() && reload != last_reload)

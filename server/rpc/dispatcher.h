@@ -17,6 +17,8 @@
 
 namespace slotmatch {
 
+enum class Weight { kTiny, kSmall, kLarge };
+
 // A call as the dispatcher sees it.
 class LiveCall {
  public:
@@ -52,8 +54,9 @@ class Dispatcher {
   std::vector<std::shared_ptr<LiveCall>> Calls() const;
   size_t in_flight() const;
 
-  // Quick calls have workers of their own, so that they never wait behind long ones.
-  absl::Status Submit(bool small, Lane::Task task);
+  // Quick calls have workers of their own, so that they never wait behind long ones. A tiny one may
+  // run before this returns, since waking a worker would take as long as the work.
+  absl::Status Submit(Weight weight, Lane::Task task);
   // How many threads a long call that starts now may use.
   int ThreadShare() const;
 

@@ -1,10 +1,9 @@
 #include "server/rpc/lane.h"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <algorithm>
+#include <utility>
 
 namespace slotmatch {
 
@@ -31,23 +30,30 @@ bool Lane::Submit(Task task) {
   return true;
 }
 
+bool Lane::RunHereIfIdle(const Task& task) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (queue_.size() + busy_ > 0) return false;
+    ++busy_;
+  }
+  task.work();
+  --busy_;
+  task.reply();
+  return true;
+}
+
 void Lane::DropCancelled() {
   std::vector<Task> dropped;  // Destroyed after the lock is released.
   const std::lock_guard lock(mutex_);
-  const auto gone =
-      std::ranges::stable_partition(queue_, [](const Task& task) { return !*task.cancelled; });
-  dropped.assign(std::make_move_iterator(gone.begin()), std::make_move_iterator(gone.end()));
-  queue_.erase(gone.begin(), gone.end());
+  for (Task& task : queue_) {
+    if (*task.cancelled) dropped.push_back(std::exchange(task, {}));
+  }
+  std::erase_if(queue_, [](const Task& task) { return task.cancelled == nullptr; });
 }
 
 size_t Lane::queued() const {
   const std::lock_guard lock(mutex_);
   return queue_.size();
-}
-
-size_t Lane::busy() const {
-  const std::lock_guard lock(mutex_);
-  return busy_;
 }
 
 void Lane::Work(bool background) {
@@ -61,16 +67,11 @@ void Lane::Work(bool background) {
     queue_.pop_front();
     ++busy_;
     lock.unlock();
-    task.run();
+    task.work();
+    --busy_;
+    task.reply();
     task = {};
     lock.lock();
-    --busy_;
-    if (background) {
-      // What a large call freed would otherwise stay with this thread, outside any budget.
-      lock.unlock();
-      malloc_trim(0);
-      lock.lock();
-    }
   }
 }
 

@@ -15,8 +15,10 @@ namespace slotmatch {
 class Lane {
  public:
   struct Task {
-    const std::atomic<bool>* cancelled;  // Lives as long as `run`.
-    std::function<void()> run;
+    const std::atomic<bool>* cancelled = nullptr;  // Lives as long as the task.
+    std::function<void()> work;
+    // Runs once the task's place is free, so that a caller who answers at once finds it free.
+    std::function<void()> reply;
   };
 
   // `background` workers, and the threads that they start, yield the processor to other lanes.
@@ -26,11 +28,13 @@ class Lane {
 
   // Returns false, and drops the task, if the queue is full.
   bool Submit(Task task);
+  // Runs the task on this thread in a worker's place, if the lane is idle. Otherwise returns false.
+  bool RunHereIfIdle(const Task& task);
   // Frees the places of queued tasks whose callers have gone.
   void DropCancelled();
 
   size_t queued() const;
-  size_t busy() const;
+  size_t busy() const { return busy_; }
 
  private:
   void Work(bool background);
@@ -39,7 +43,7 @@ class Lane {
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Task> queue_;
-  size_t busy_ = 0;
+  std::atomic<size_t> busy_ = 0;
   bool stopping_ = false;
   std::vector<std::jthread> workers_;
 };

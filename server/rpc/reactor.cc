@@ -15,6 +15,8 @@ namespace {
 
 // About 2,000 contracts in rows, or 20,000 in columns: a few milliseconds.
 constexpr size_t kSmallRequestBytes = size_t{128} << 10;
+// A flight. It is too small to hold one of gRPC's threads for long, whatever its rules.
+constexpr size_t kTinyRequestBytes = size_t{8} << 10;
 // What gRPC and this class keep for a call, and for each of its messages.
 constexpr size_t kCallBytes = size_t{32} << 10, kMessageBytes = 128;
 constexpr absl::Duration kProgressInterval = absl::Milliseconds(100);
@@ -113,7 +115,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
   }
 
   void OnReadDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     if (ended_) return;
     waiting_since_ = absl::InfiniteFuture();
     // A read also fails when the caller has gone, and then the request may be incomplete.
@@ -121,7 +123,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     if (const absl::Status status = ok ? Keep() : absl::OkStatus(); !status.ok())
       return End(status);
     if (reflection_) return ok ? AnswerReflection() : End(absl::OkStatus());
-    ok && method_->framing == Method::kPieces ? Receive() : Enqueue();
+    ok && method_->framing == Method::kPieces ? Receive() : Enqueue(lock);
   }
 
   void OnWriteDone(bool ok) override {
@@ -191,29 +193,40 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     SendNext();
   }
 
-  void Enqueue() {
+  // Releases the lock, since the work may run at once.
+  void Enqueue(std::unique_lock<std::mutex>& lock) {
     const bool small = method_->cost_follows_size && request_bytes_ <= kSmallRequestBytes;
-    const auto work = [self = self_, small, queued = absl::Now()] { self->Work(small, queued); };
-    if (const absl::Status status = dispatcher_.Submit(small, {&cancelled_, work}); !status.ok())
-      End(status);
+    const bool tiny = method_->name == "Solve" && request_bytes_ <= kTinyRequestBytes;
+    Lane::Task task = {&cancelled_, [this, small] { Work(small); },
+                       [self = self_] { self->Reply(); }};
+    queued_at_ = absl::Now();
+    lock.unlock();
+    const absl::Status status = dispatcher_.Submit(tiny    ? Weight::kTiny
+                                                   : small ? Weight::kSmall
+                                                           : Weight::kLarge,
+                                                   std::move(task));
+    if (!status.ok()) Abort(status);
   }
 
-  void Work(bool small, absl::Time queued) {
+  void Work(bool small) {
     if (cancelled_) return;
-    const absl::Time begun = absl::Now();
+    begun_at_ = absl::Now();
     Call call{.limits = options_.limits, .solved = options_.solved};
     call.execution = {small ? 1 : dispatcher_.ThreadShare(), &cancelled_,
                       [this](size_t bytes) { return memory_->Reserve(bytes); }};
     call.progress = [this](uint64_t done, uint64_t total) { SendProgress(done, total); };
-    absl::StatusOr<std::vector<std::string>> answer = Exchange(*method_, std::move(inbox_), call);
+    answer_ = Exchange(*method_, std::move(inbox_), call);
+    size_ = call.size;
+  }
 
+  void Reply() {
     const std::lock_guard lock(mutex_);
     if (ended_) return;
-    record_.queued = begun - queued;
-    record_.worked = std::max(absl::Now() - begun, absl::Nanoseconds(1));
-    record_.size = call.size;
-    if (!answer.ok()) return End(answer.status());
-    for (std::string& message : *answer) outbox_.push_back(std::move(message));
+    record_.queued = begun_at_ - queued_at_;
+    record_.worked = std::max(absl::Now() - begun_at_, absl::Nanoseconds(1));
+    record_.size = size_;
+    if (!answer_.ok()) return End(answer_.status());
+    for (std::string& message : *answer_) outbox_.push_back(std::move(message));
     answered_ = true;
     SendNext();
   }
@@ -287,10 +300,16 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
   std::optional<MemoryBudget::Share> memory_;  // Thread-safe, and set until destruction.
   std::atomic<bool> cancelled_ = false;
 
+  // These are the worker's alone once the call is queued.
+  std::vector<std::string> inbox_;
+  absl::Time queued_at_, begun_at_;
+  absl::StatusOr<std::vector<std::string>> answer_;
+  MarketSize size_;
+
   std::mutex mutex_;
   std::shared_ptr<Reactor> self_;
   grpc::ByteBuffer incoming_, outgoing_;
-  std::vector<std::string> inbox_;  // The worker's alone once the call is queued.
+
   std::deque<std::string> outbox_;
   size_t request_bytes_ = 0;
   absl::Time waiting_since_ = absl::InfiniteFuture();  // On the caller, to send or to read.

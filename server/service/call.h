@@ -1,8 +1,10 @@
 #ifndef SLOTMATCH_SERVER_SERVICE_CALL_H_
 #define SLOTMATCH_SERVER_SERVICE_CALL_H_
 
+#include <array>
 #include <cstdint>
 #include <functional>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "core/audit/clearing.h"
@@ -36,6 +38,8 @@ struct Call {
   Execution execution;
   std::function<void(uint64_t done, uint64_t total)> progress;  // For studies.
   SolvedHook solved;
+  // The serialized `agents` of the request's first and second market, if they were left undecoded.
+  std::array<std::vector<absl::string_view>, 2> lifted_agents;
 
   MarketSize size;  // Set once the (first) market is known to be valid.
 };

@@ -5,8 +5,6 @@
 namespace slotmatch {
 namespace {
 
-using google::protobuf::Value;
-
 template <typename T>
 std::span<const T> SpanOf(const google::protobuf::RepeatedField<T>& field) {
   return {field.data(), static_cast<size_t>(field.size())};
@@ -47,25 +45,6 @@ SlotGroupView ViewOf(const v1::SlotGroup& group) {
   return view;
 }
 
-void SetAttributes(const google::protobuf::Map<std::string, Value>& attributes, Scope scope,
-                   size_t row, MarketBuilder& builder) {
-  if (attributes.empty()) return;
-  for (const auto& [name, value] : attributes) {
-    if (builder.stopped()) return;
-    if (value.has_struct_value() || value.has_list_value()) {
-      builder.Reject(builder.AttributePath(scope, row, name),
-                     "must be a number, text, a flag or null");
-    } else {
-      builder.SetAttribute(scope, row, name,
-                           value.has_number_value() ? ValueView(value.number_value())
-                           : value.has_bool_value() ? ValueView(value.bool_value())
-                           : value.has_string_value()
-                               ? ValueView(absl::string_view(value.string_value()))
-                               : ValueView());
-    }
-  }
-}
-
 void AddBranches(const v1::Market& market, MarketBuilder& builder) {
   for (const v1::Branch& branch : market.branches()) {
     if (builder.stopped()) return;
@@ -76,30 +55,19 @@ void AddBranches(const v1::Market& market, MarketBuilder& builder) {
     }
   }
   builder.EndBranches();
-  for (int i = 0; i < market.branches_size(); ++i)
-    SetAttributes(market.branches(i).attributes(), Scope::kBranch, i, builder);
-}
-
-void AddAgents(const v1::Market& market, MarketBuilder& builder) {
-  size_t contract = 0;
-  for (int i = 0; i < market.agents_size() && !builder.stopped(); ++i) {
-    const v1::Agent& agent = market.agents(i);
-    builder.AddAgent(agent.id());
-    SetAttributes(agent.attributes(), Scope::kAgent, i, builder);
-    for (const v1::Preference& preference : agent.preferences()) {
+  for (int i = 0; i < market.branches_size(); ++i) {
+    for (const auto& [name, value] : market.branches(i).attributes()) {
       if (builder.stopped()) return;
-      builder.AddPreference(preference.branch(), preference.terms());
-      SetAttributes(preference.attributes(), Scope::kContract, contract++, builder);
+      SetAttribute(Scope::kBranch, i, name, value.SerializeAsString(), builder);
     }
   }
-  for (int i = 0; i < market.agent_blocks_size() && !builder.stopped(); ++i)
-    builder.AddAgentBlock(ViewOf(market.agent_blocks(i)));
 }
 
 }  // namespace
 
-MarketSize SizeOf(const v1::Market& market) {
-  MarketSize size{.agents = static_cast<size_t>(market.agents_size()),
+MarketSize SizeOf(const v1::Market& market, const RowAgents& lifted, const Execution& execution) {
+  MarketSize size{.agents = market.agents_size() + lifted.size(),
+                  .contracts = CountContracts(lifted, execution),
                   .branches = static_cast<size_t>(market.branches_size())};
   for (const v1::Agent& agent : market.agents()) size.contracts += agent.preferences_size();
   for (const v1::AgentBlock& block : market.agent_blocks()) {
@@ -112,10 +80,11 @@ MarketSize SizeOf(const v1::Market& market) {
 
 absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildOptions options) {
   if (&market == &v1::Market::default_instance()) return FieldError(options.field, "is required");
-  if (market.agents_size() > 0 && market.agent_blocks_size() > 0) {
+  const RowAgents& lifted = call.lifted_agents[options.field == "market_b" ? 1 : 0];
+  if (market.agents_size() + lifted.size() > 0 && market.agent_blocks_size() > 0) {
     return FieldError(options.field + ".agent_blocks", "is set as well as agents; use one form");
   }
-  const MarketSize size = SizeOf(market);
+  const MarketSize size = SizeOf(market, lifted, call.execution);
   RETURN_IF_ERROR(call.limits.Check(size));
   options.rule_limits = call.limits.rules;
   options.max_attributes = call.limits.max_attributes;
@@ -125,7 +94,11 @@ absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildO
   for (int i = 0; i < market.optional_attributes_size() && !builder.stopped(); ++i)
     builder.AllowMissing(market.optional_attributes(i));
   AddBranches(market, builder);
-  AddAgents(market, builder);
+  std::string storage;
+  AddRowAgents(lifted, builder);
+  AddRowAgents(SerializeAgents(market, storage, call.execution), builder);
+  for (int i = 0; i < market.agent_blocks_size() && !builder.stopped(); ++i)
+    builder.AddAgentBlock(ViewOf(market.agent_blocks(i)));
   absl::StatusOr<Market> built = std::move(builder).Build();
   if (built.ok() && call.size.branches == 0) call.size = size;
   return built;

@@ -10,6 +10,7 @@
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "server/wire/scan.h"
 #include "server/wire/split.h"
+#include "slotmatch/v1/market.pb.h"
 #include "slotmatch/v1/study.pb.h"
 
 namespace slotmatch {
@@ -61,21 +62,58 @@ class CancellableInput final : public google::protobuf::io::ZeroCopyInputStream 
   const Execution& execution_;
 };
 
-absl::Status Decode(const Method& method, std::vector<std::string> messages, const Call& call,
-                    Message& request) {
+// Moves the markets' row agents to `call`, still serialized. Returns the rest of a scanned request.
+absl::StatusOr<std::string> LiftAgents(absl::string_view bytes,
+                                       const google::protobuf::Descriptor& type, Call& call) {
+  std::string rest;
+  WireField field, part;
+  for (const char* start = bytes.begin(); TakeField(bytes, field); start = bytes.begin()) {
+    if (type.FindFieldByNumber(field.number)->message_type() != v1::Market::descriptor()) {
+      rest.append(start, bytes.begin());
+      continue;
+    }
+    std::string market;
+    for (start = field.payload.begin();
+         !call.execution.Cancelled() && TakeField(field.payload, part);
+         start = field.payload.begin()) {
+      if (part.number == v1::Market::kAgentsFieldNumber) {
+        call.lifted_agents.at(field.number - 1).push_back(part.payload);
+      } else {
+        market.append(start, field.payload.begin());
+      }
+    }
+    rest += WrapAsField(field.number, market);
+  }
+  RETURN_IF_ERROR(call.execution.Check());
+  return rest;
+}
+
+// The bytes of a request. They are kept while the call's lifted agents refer to them.
+struct Received {
+  std::vector<std::string> messages;
   LargeVector<char> joined;
+};
+
+absl::Status Decode(const Method& method, Received& received, Call& call, Message& request) {
   if (method.framing == Method::kPieces) {
-    RETURN_IF_ERROR(JoinPieces(messages, call.execution, joined));
-  } else if (messages.size() != 1) {
+    RETURN_IF_ERROR(JoinPieces(received.messages, call.execution, received.joined));
+  } else if (received.messages.size() != 1) {
     return FieldError("request", "is missing");
   }
-  const absl::string_view bytes = method.framing == Method::kPieces
-                                      ? absl::string_view(joined.data(), joined.size())
-                                      : messages[0];
-  ASSIGN_OR_RETURN(const size_t decoded_size, ScanRequest(bytes, *request.GetDescriptor(), call));
-  RETURN_IF_ERROR(call.execution.Reserve(decoded_size));
+  absl::string_view bytes = method.framing == Method::kPieces
+                                ? absl::string_view(received.joined.data(), received.joined.size())
+                                : received.messages[0];
+  ASSIGN_OR_RETURN(const Scanned scanned, ScanRequest(bytes, *request.GetDescriptor(), call));
+  RETURN_IF_ERROR(
+      call.execution.Reserve(scanned.decoded_bytes + (scanned.has_row_agents ? bytes.size() : 0)));
+  std::string rest;
+  if (scanned.has_row_agents) {
+    ASSIGN_OR_RETURN(rest, LiftAgents(bytes, *request.GetDescriptor(), call));
+    bytes = rest;
+  }
   CancellableInput input(bytes, call.execution);
   const bool parsed = request.ParseFromZeroCopyStream(&input);
+  if (!scanned.has_row_agents) received = {};
   RETURN_IF_ERROR(call.execution.Check());
   return parsed ? absl::OkStatus() : FieldError("request", "is not valid Protobuf");
 }
@@ -115,12 +153,17 @@ absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
   options.initial_block_size = sizeof first_block;
   options.start_block_size = 64 << 10;
   options.max_block_size = 16 << 20;
-  options.block_alloc = AllocateLarge;
-  options.block_dealloc = FreeLarge;
+  options.block_alloc = [](size_t bytes) {
+    return AllocateLarge(bytes, alignof(std::max_align_t));
+  };
+  options.block_dealloc = [](void* block, size_t bytes) {
+    FreeLarge(block, bytes, alignof(std::max_align_t));
+  };
   google::protobuf::Arena arena(options);
   Message& request = *method.request.New(&arena);
   Message& response = *method.response.New(&arena);
-  RETURN_IF_ERROR(Decode(method, std::move(messages), call, request));
+  Received received{std::move(messages)};
+  RETURN_IF_ERROR(Decode(method, received, call, request));
   RETURN_IF_ERROR(method.handle(request, call, response));
   return Encode(method, response, call.execution);
 } catch (const std::bad_alloc&) {

@@ -25,7 +25,7 @@ struct FieldShape {
   const FieldDescriptor* descriptor = nullptr;
   const Shape* message = nullptr;
   WireField::Type type = WireField::kVarint;
-  bool packable = false;
+  bool packable = false, is_row_agent = false;
   uint32_t cost = 0;  // Bytes for each value, beside a text's own.
   size_t MarketSize::* counts = nullptr;
 };
@@ -54,10 +54,12 @@ const Shape& AddShape(const Descriptor& type, Shapes& shapes) {
     if (const Descriptor* message = field.message_type()) {
       each.type = WireField::kBytes;
       each.message = &AddShape(*message, shapes);
-      each.cost = field.is_map() ? 200
-                                 : 64 + 2 * google::protobuf::MessageFactory::generated_factory()
-                                                ->GetPrototype(message)
-                                                ->SpaceUsedLong();
+      each.is_row_agent = message == v1::Agent::descriptor();
+      each.cost = each.is_row_agent ? 3 * sizeof(absl::string_view)
+                  : field.is_map()  ? 200
+                                    : 64 + 2 * google::protobuf::MessageFactory::generated_factory()
+                                                  ->GetPrototype(message)
+                                                  ->SpaceUsedLong();
     } else if (field.type() == FieldDescriptor::TYPE_STRING) {
       each.type = WireField::kBytes;
       each.cost = 80;
@@ -97,8 +99,8 @@ class Scanner {
  public:
   explicit Scanner(const Call& call) : call_(call) {}
 
-  absl::StatusOr<size_t> Run(absl::string_view bytes, const Shape& shape) {
-    if (Scan(bytes, shape, 0) && WithinLimits()) return cost_;
+  absl::StatusOr<Scanned> Run(absl::string_view bytes, const Shape& shape) {
+    if (Scan(bytes, shape, 0) && WithinLimits()) return Scanned{cost_, has_row_agents_};
     return status_.ok() ? FieldError(path_.empty() ? "request" : path_, fault_) : status_;
   }
 
@@ -144,6 +146,12 @@ class Scanner {
                                                  : CountVarints(field.payload);
     } else if (field.type != known.type) {
       return Fail("has the wrong wire type");
+    } else if (known.is_row_agent) {
+      const size_t before = cost_;
+      if (!Scan(field.payload, *known.message, depth + 1)) return false;
+      // A view of it, and at worst each of its texts in a table that grows.
+      cost_ = before + 8 * field.payload.size();
+      has_row_agents_ = true;
     } else if (known.message != nullptr) {
       if (!Scan(field.payload, *known.message, depth + 1)) return false;
     } else if (known.type == WireField::kBytes) {
@@ -158,14 +166,15 @@ class Scanner {
   const Call& call_;
   std::array<MarketSize, 2> sizes_;  // A request's markets are its fields 1 and 2.
   size_t market_ = 0, fields_ = 0, cost_ = 0;
+  bool has_row_agents_ = false;
   absl::Status status_;
   std::string path_, fault_;
 };
 
 }  // namespace
 
-absl::StatusOr<size_t> ScanRequest(absl::string_view bytes, const Descriptor& type,
-                                   const Call& call) {
+absl::StatusOr<Scanned> ScanRequest(absl::string_view bytes, const Descriptor& type,
+                                    const Call& call) {
   return Scanner(call).Run(bytes, ShapeOf(type));
 }
 

@@ -9,12 +9,17 @@
 
 namespace slotmatch {
 
+struct Scanned {
+  size_t decoded_bytes = 0;  // With row agents left serialized, as row_agents.h describes.
+  bool has_row_agents = false;
+};
+
 // Walks a serialized request without allocating, and returns the memory that it will take once
 // decoded, which can be over 50 times its size. Fails if the request is malformed or exceeds the
 // call's limits. It also fails on a field that this server does not know: a newer client means
 // something by it, and to ignore it would be to answer another question.
-absl::StatusOr<size_t> ScanRequest(absl::string_view bytes,
-                                   const google::protobuf::Descriptor& type, const Call& call);
+absl::StatusOr<Scanned> ScanRequest(absl::string_view bytes,
+                                    const google::protobuf::Descriptor& type, const Call& call);
 
 }  // namespace slotmatch
 

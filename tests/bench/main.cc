@@ -12,6 +12,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+#include "grpcpp/create_channel.h"
+#include "grpcpp/generic/generic_stub.h"
 #include "server/service/handlers.h"
 #include "server/service/market_decoder.h"
 #include "server/service/resources.h"
@@ -129,6 +131,27 @@ void Flights(const std::string& address, int callers, int calls) {
   Stopwatch watch;
   MeasureRate("health", callers, calls, [&] { return client.CheckHealth().ok(); }, watch);
   MeasureRate("flight", callers, calls, [&] { return client.Solve(request).ok(); }, watch);
+
+  // As a load generator does: the caller shares the server's cores, so it encodes and decodes
+  // nothing.
+  grpc::GenericStub stub(grpc::CreateChannel(address, grpc::InsecureChannelCredentials()));
+  const auto send = [&](const char* path, const std::string& bytes) {
+    return [&stub, path, slice = grpc::Slice(bytes)] {
+      thread_local grpc::CompletionQueue queue;
+      grpc::ClientContext context;
+      grpc::ByteBuffer answer;
+      grpc::Status status;
+      const auto call = stub.PrepareUnaryCall(&context, path, grpc::ByteBuffer(&slice, 1), &queue);
+      call->StartCall();
+      call->Finish(&answer, &status, &status);
+      void* tag = nullptr;
+      bool ok = false;
+      return queue.Next(&tag, &ok) && status.ok();
+    };
+  };
+  MeasureRate("bytes_health", callers, calls, send("/grpc.health.v1.Health/Check", ""), watch);
+  MeasureRate("bytes_flight", callers, calls,
+              send("/slotmatch.v1.MatchingService/Solve", request.SerializeAsString()), watch);
 }
 
 }  // namespace

@@ -98,10 +98,11 @@ def flight(runs):
     rows = []
     with Server() as server:
         for callers in 1, 8:
-            each = medians(runs, lambda: bench("flight", server.address, callers, 16000 // callers))
-            rows.append([str(callers), f"{each['health_rate']:,.0f}", f"{each['flight_rate']:,.0f}", f"{each['flight_rate'] / each['health_rate']:.0%}",
-                         f"{each['flight_p50']:.2f} ms", f"{each['flight_p99']:.2f} ms"])
-    table("A flight over loopback (target: 40%)", ["Callers", "Health checks a second", "Flights a second", "Share", "p50", "p99"], *rows)
+            each = medians(runs, lambda: bench("flight", server.address, callers, 8000 // callers))
+            for caller, prefix in ("Prepared bytes", "bytes_"), ("The C++ library", ""):
+                health, rate, p50, p99 = (each[prefix + name] for name in ("health_rate", "flight_rate", "flight_p50", "flight_p99"))
+                rows.append([caller, str(callers), f"{health:,.0f}", f"{rate:,.0f}", f"{rate / health:.0%}", f"{p50:.2f} ms", f"{p99:.2f} ms"])
+    table("A flight over loopback (target: 40%)", ["Caller", "At once", "Health checks a second", "Flights a second", "Share", "p50", "p99"], *rows)
 
 
 def awkward(runs):

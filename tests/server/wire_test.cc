@@ -1,8 +1,10 @@
 #include "common/error_details.h"
 #include "common/wire_fields.h"
 #include "core/base/limit.h"
+#include "core/base/status_macros.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/arena.h"
+#include "server/wire/exchange.h"
 #include "server/wire/scan.h"
 #include "server/wire/split.h"
 #include "slotmatch/client.h"
@@ -14,7 +16,9 @@ namespace {
 using ::testing::HasSubstr;
 
 absl::StatusOr<size_t> Scan(const std::string& bytes, const Limits& limits = {}) {
-  return ScanRequest(bytes, *v1::SolveRequest::descriptor(), {.limits = limits});
+  ASSIGN_OR_RETURN(const Scanned scanned,
+                   ScanRequest(bytes, *v1::SolveRequest::descriptor(), {.limits = limits}));
+  return scanned.decoded_bytes;
 }
 
 std::string Repeat(const std::string& text, int times) {
@@ -29,9 +33,9 @@ TEST(Scan, NeverUnderestimatesTheDecodedSize) {
   for (int i = 0; i < kMany; ++i)
     names += WrapAsField(2, WrapAsField(1, std::to_string(i)) + WrapAsField(2, WrapAsField(3, "")));
   for (const std::string& market :
-       {Repeat(WrapAsField(1, ""), kMany), Repeat(WrapAsField(5, ""), kMany),
-        Repeat(WrapAsField(4, ""), kMany), WrapAsField(1, names),
-        WrapAsField(1, Repeat(WrapAsField(3, WrapAsField(3, "")), kMany)),
+       {Repeat(WrapAsField(2, ""), kMany), Repeat(WrapAsField(5, ""), kMany),
+        Repeat(WrapAsField(4, ""), kMany), WrapAsField(2, names),
+        WrapAsField(2, Repeat(WrapAsField(3, WrapAsField(5, "")), kMany)),
         WrapAsField(5, Repeat(WrapAsField(5, ""), kMany)), Queue(kMany).SerializeAsString()}) {
     const std::string bytes = WrapAsField(1, market);
     google::protobuf::Arena arena;
@@ -65,6 +69,35 @@ TEST(Scan, NamesWhatItCannotRead) {
   std::string nested;
   for (int i = 0; i < 50; ++i) nested = WrapAsField(6, WrapAsField(1, nested));
   EXPECT_THAT(fault(WrapAsField(2, WrapAsField(2, nested))), HasSubstr("nested too deeply"));
+}
+
+// Other languages' encoders need not write fields in order, nor a message in one piece.
+TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
+  const std::string score = WrapAsField(
+      2,
+      WrapAsField(2, FromText<google::protobuf::Value>("number_value: -2.5").SerializeAsString()) +
+          WrapAsField(1, "n"));
+  const std::string ana =
+      WrapAsField(3, WrapAsField(2, "cash") + WrapAsField(1, "gone") + WrapAsField(1, "b")) +
+      WrapAsField(1, "old") + score + WrapAsField(1, "ana");
+  v1::Market rest = Queue(2);
+  rest.clear_agent_blocks();
+  const std::string bytes =
+      WrapAsField(1, WrapAsField(1, ana)) + "\x10\x01" +
+      WrapAsField(1, rest.SerializeAsString() +
+                         FromText<v1::Market>("agents { id: 'ben' preferences { branch: 'b' } }")
+                             .SerializeAsString());
+  Call call;
+  v1::SolveRequest request;
+  v1::SolveResponse response;
+  ASSERT_TRUE(
+      request.ParseFromString(bytes) &&
+      response.ParseFromString(Exchange(*FindMethod("Solve"), {bytes}, call).value().at(0)));
+  EXPECT_EQ(response.DebugString(), Client::InProcess().Solve(request).value().DebugString());
+  EXPECT_EQ(response.outcome().assignments(0).ShortDebugString(),
+            R"(agent: "ana" branch: "b" terms: "cash" slot: "all" choice: 1)");
+  EXPECT_EQ(response.outcome().slot_groups(0).cutoff().sort_values(0).value().number_value(), -2.5);
+  EXPECT_EQ(response.outcome().waitlists(0).agent(), "ben");
 }
 
 TEST(Split, PiecesAreSmallAndMergeIntoTheWhole) {

@@ -28,7 +28,7 @@ function ordinal(n) {
 function estimate({mean, standard_error: error}, signed = false) {
   const sign = signed && mean > 0 ? "+" : "";
   if (draws < 2) return sign + number(mean);
-  const places = error > 0 && error < 0.095 ? 2 : 1;
+  const places = Math.abs(mean) < 10 && error > 0 && error < 0.095 ? 2 : 1;
   return el("span", "", sign + number(mean, places), el("span", "error", " ±" + number(error, places)));
 }
 

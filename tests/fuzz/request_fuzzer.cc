@@ -1,0 +1,26 @@
+// Feeds bytes to every RPC as the server would. The first byte picks the method.
+
+#include <cstdlib>
+
+#include "common/error_details.h"
+#include "common/wire_fields.h"
+#include "google/protobuf/stubs/logging.h"
+#include "server/wire/exchange.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  using slotmatch::Method;
+  if (size == 0) return 0;
+  google::protobuf::SetLogHandler(nullptr);
+  const Method& method = slotmatch::Methods()[data[0] % slotmatch::Methods().size()];
+  std::string message(data + 1, data + size);
+  // Half of the streams are well framed, so that mutations reach the handlers.
+  if (method.framing == Method::kPieces && data[0] < 128)
+    message = slotmatch::WrapAsField(slotmatch::kPieceField, message);
+  slotmatch::Call call{.limits = {.max_contracts = 12, .max_draws = 3, .max_orders = 6}};
+  const auto answer = slotmatch::Exchange(method, {message}, call);
+  // INTERNAL would mean that the solver and its check disagree.
+  if (absl::IsInternal(answer.status()) ||
+      slotmatch::ToWireError(answer.status()).message.size() > 8000)
+    std::abort();
+  return 0;
+}
