@@ -14,9 +14,12 @@ namespace {
 // different agents. Neither matters, since the order of proposals does not (Theorem A.1).
 constexpr size_t kBatch = 64;
 
+using Positions = IndexedVector<AgentIndex, Position>;
+
 class Process {
  public:
-  Process(const Market& market, const Lottery& lottery, Slots& slots, const Execution& execution)
+  // Without a lottery, keys hold only the sort values.
+  Process(const Market& market, const Lottery* lottery, Slots& slots, const Execution& execution)
       : market_(market),
         data_(market.data()),
         lottery_(lottery),
@@ -31,13 +34,12 @@ class Process {
   }
 
   // Lets `newcomers` propose, and everyone whom that displaces, until none of them can.
-  void Run(IndexRange<AgentIndex> newcomers) const {
+  void Run(IndexRange<AgentIndex> newcomers, const Positions& starts) const {
     std::array<Offer, kBatch> batch;
     size_t size = 0;
     while (!execution_.Cancelled()) {
       for (; size < kBatch && !newcomers.empty(); ++newcomers.first) {
-        const Held first = {0, data_.first_contract[newcomers.first], newcomers.first};
-        batch[size++] = {first, GroupIndex::None()};
+        batch[size++] = OfferAt(newcomers.first, starts);
       }
       if (size == 0) return;
       if (gates_outgrow_cache_) {
@@ -56,7 +58,33 @@ class Process {
     }
   }
 
+  // Lets an agent propose from their position, and whoever that displaces, as far as is certain
+  // without a lottery. Each rejection here is of an offer that is strictly worse than a full
+  // group's every other, so it happens under any lottery, and by Theorem A.1 may as well happen
+  // first. An agent who is left out only by a tie stays where they are, and is added to `tied`.
+  void RunWhileCertain(AgentIndex agent, Positions& positions,
+                       std::vector<AgentIndex>& tied) const {
+    for (Offer offer = OfferAt(agent, positions);;) {
+      agent = offer.held.agent;
+      if (!Advance(offer, offer)) {
+        positions[agent] = {data_.first_contract[agent + 1], GroupIndex::None()};
+        return;
+      }
+      const bool is_first =
+          offer.group == data_.first_group[data_.contract_branch[offer.held.contract]];
+      positions[agent] = {offer.held.contract,
+                          is_first ? GroupIndex::None() : GroupIndex(offer.group.value() - 1)};
+      if (!slots_.Take(offer)) return;
+      if (offer.held.key <= slots_.gate(offer.group).bar()) return tied.push_back(offer.held.agent);
+    }
+  }
+
  private:
+  Offer OfferAt(AgentIndex agent, const Positions& positions) const {
+    if (positions.empty()) return {{0, data_.first_contract[agent], agent}, GroupIndex::None()};
+    return {{0, positions[agent].contract, agent}, positions[agent].rejected_by};
+  }
+
   // The first gates of the few contracts that an offer is likely to try next.
   void PrefetchGates(ContractIndex from) const {
     const ContractIndex end = std::min(from + 4, ContractIndex(market_.contract_count()));
@@ -68,7 +96,7 @@ class Process {
     PrefetchLine(&data_.first_contract[held.agent]);
     PrefetchLine(&data_.contract_branch[held.contract]);
     PrefetchLine(&data_.contract_branch[held.contract] + 3);
-    lottery_.Prefetch(held.agent);
+    if (lottery_ != nullptr) lottery_->Prefetch(held.agent);
     for (const Column* column : agent_columns_) column->Prefetch(held.agent.value());
     for (const Column* column : contract_columns_) column->Prefetch(held.contract.value());
   }
@@ -107,14 +135,14 @@ class Process {
     key = gate.packer->Pack(contract);
     if (key > gate.bar() || (gate.eligible != nullptr && !gate.eligible->Holds(contract)))
       return false;
-    if (gate.packer->has_room_for_lottery())
-      key |= gate.packer->LotteryBits(lottery_.Number(contract));
+    if (lottery_ != nullptr && gate.packer->has_room_for_lottery())
+      key |= gate.packer->LotteryBits(lottery_->Number(contract));
     return key <= gate.bar();
   }
 
   const Market& market_;
   const MarketData& data_;
-  const Lottery& lottery_;
+  const Lottery* lottery_;
   const Execution& execution_;
   Slots& slots_;
   const bool gates_outgrow_cache_ = market_.groups().size() > 8000;
@@ -132,6 +160,29 @@ size_t CumulativeOffer::working_bytes() const {
   return size_t{market_.agents().size()} * 96 + size_t{market_.groups().size()} * 320;
 }
 
+absl::Status CumulativeOffer::PrepareForManyLotteries(const Execution& execution) {
+  RETURN_IF_ERROR(execution.Reserve(working_bytes()));
+  Slots slots(market_, nullptr, packers_, false, execution);
+  const Process process(market_, nullptr, slots, execution);
+  Positions positions;
+  std::vector<AgentIndex> waiting, tied;
+  for (const AgentIndex agent : market_.agents()) {
+    positions.push_back({market_.data().first_contract[agent], GroupIndex::None()});
+    waiting.push_back(agent);
+  }
+  // A tie stops mattering once better offers pass both sides, so the tied try again a few times.
+  for (int round = 0; round < 8; ++round) {
+    for (const AgentIndex agent : waiting) {
+      RETURN_IF_ERROR(execution.Check());
+      process.RunWhileCertain(agent, positions, tied);
+    }
+    waiting = std::exchange(tied, {});
+  }
+  RETURN_IF_ERROR(execution.Check());
+  head_start_ = std::move(positions);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Seating> CumulativeOffer::Solve(const Lottery& lottery,
                                                const Execution& execution) const {
   // With few branches, threads would only wait for each other.
@@ -139,12 +190,12 @@ absl::StatusOr<Seating> CumulativeOffer::Solve(const Lottery& lottery,
   const size_t agents = market_.agents().size();
   const bool shared =
       execution.threads > 1 && agents > kAgentsAtATime && market_.branches().size() > kFewBranches;
-  const Priorities priorities(market_, lottery);
-  Slots slots(priorities, packers_, shared, execution);
-  const Process process(market_, lottery, slots, execution);
-  RETURN_IF_ERROR(ParallelFor(
-      execution, agents, shared ? kAgentsAtATime : agents + 1,
-      [&](size_t begin, size_t end) { process.Run({AgentIndex(begin), AgentIndex(end)}); }));
+  Slots slots(market_, &lottery, packers_, shared, execution);
+  const Process process(market_, &lottery, slots, execution);
+  RETURN_IF_ERROR(ParallelFor(execution, agents, shared ? kAgentsAtATime : agents + 1,
+                              [&](size_t begin, size_t end) {
+                                process.Run({AgentIndex(begin), AgentIndex(end)}, head_start_);
+                              }));
   return slots.ToSeating();
 }
 

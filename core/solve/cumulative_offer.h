@@ -25,6 +25,13 @@
 
 namespace slotmatch {
 
+// How far an agent has come: the contract that they offer next, and the last group that rejected
+// it.
+struct Position {
+  ContractIndex contract;
+  GroupIndex rejected_by;
+};
+
 // Solves one market under any number of lotteries. Thread-safe.
 class CumulativeOffer {
  public:
@@ -36,11 +43,16 @@ class CumulativeOffer {
   // The most memory that one lottery, Solve() and the check of its result take together.
   size_t working_bytes() const;
 
+  // Works out, once, the rejections that happen under every lottery, so that each Solve() starts
+  // after them. It costs about two solves, and changes no outcome. Not thread-safe.
+  absl::Status PrepareForManyLotteries(const Execution& execution);
+
   absl::StatusOr<Seating> Solve(const Lottery& lottery, const Execution& execution) const;
 
  private:
   const Market& market_;
-  std::vector<KeyPacker> packers_;  // By rule number.
+  std::vector<KeyPacker> packers_;                  // By rule number.
+  IndexedVector<AgentIndex, Position> head_start_;  // Empty unless prepared.
 };
 
 }  // namespace slotmatch

@@ -32,13 +32,13 @@ class Slots::Lock {
   Group& group_;
 };
 
-Slots::Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers, bool shared,
-             const Execution& execution)
-    : priorities_(priorities),
+Slots::Slots(const Market& market, const Lottery* lottery, const std::vector<KeyPacker>& packers,
+             bool shared, const Execution& execution)
+    : market_(market),
+      lottery_(lottery),
       execution_(execution),
       shared_(shared),
-      groups_(priorities.market().groups().size()) {
-  const Market& market = priorities.market();
+      groups_(market.groups().size()) {
   // Heaps start with a fair share of the agents and grow, so memory never follows `count`.
   const int64_t share =
       2 * int64_t{market.agents().size()} / std::max<int64_t>(groups_.size(), 1) + 1;
@@ -65,12 +65,12 @@ Slots::Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers
 }
 
 bool Slots::LosesTie(GroupIndex group, const Held& a, const Held& b) const {
-  const Market& market = priorities_.market();
+  if (lottery_ == nullptr) return false;
   const auto contract = [&](const Held& held) {
-    return market.contract(held.agent,
-                           held.contract - market.data().first_contract[held.agent] + 1);
+    return market_.contract(held.agent,
+                            held.contract - market_.data().first_contract[held.agent] + 1);
   };
-  return priorities_.Prefers(market.group(group), contract(b), contract(a));
+  return Priorities(market_, *lottery_).Prefers(market_.group(group), contract(b), contract(a));
 }
 
 auto Slots::WorseIn(GroupIndex group) const {
@@ -145,8 +145,7 @@ bool Slots::Take(Offer& offer) {
 }
 
 absl::StatusOr<Seating> Slots::ToSeating() const {
-  const Market& market = priorities_.market();
-  Seating seating(market.agents().size());
+  Seating seating(market_.agents().size());
   // Scattered writes are costly, and more so if each waits for a scattered read. So seats hold the
   // contract's index at first, and a pass in order turns it into a choice.
   RETURN_IF_ERROR(ParallelFor(execution_, groups_.size(), 1024, [&](size_t begin, size_t end) {
@@ -156,9 +155,9 @@ absl::StatusOr<Seating> Slots::ToSeating() const {
       for (const Held& held : heap) seating[held.agent] = {held.contract.value() + 1, index};
     }
   }));
-  for (const AgentIndex agent : market.agents()) {
+  for (const AgentIndex agent : market_.agents()) {
     Seat& seat = seating[agent];
-    seat.choice -= seat.matched() * market.data().first_contract[agent].value();
+    seat.choice -= seat.matched() * market_.data().first_contract[agent].value();
   }
   return seating;
 }

@@ -34,9 +34,10 @@ class Slots {
     const Expression* eligible = nullptr;
   };
 
-  // If `shared`, several threads may make offers at once.
-  Slots(const Priorities& priorities, const std::vector<KeyPacker>& packers, bool shared,
-        const Execution& execution);
+  // If `shared`, several threads may make offers at once. Without a lottery, offers with equal keys
+  // are in no order.
+  Slots(const Market& market, const Lottery* lottery, const std::vector<KeyPacker>& packers,
+        bool shared, const Execution& execution);
 
   const Gate& gate(GroupIndex group) const { return groups_[group].gate; }
   void PrefetchGate(GroupIndex group) const { PrefetchLine(groups_.data() + group.value()); }
@@ -79,7 +80,8 @@ class Slots {
   void ReplaceWorst(GroupIndex index, Held replacement, Offer& evicted);
   bool RecallVacancy(GroupIndex index, Offer& evicted);
 
-  const Priorities& priorities_;
+  const Market& market_;
+  const Lottery* lottery_;
   const Execution& execution_;
   const bool shared_;
   IndexedVector<GroupIndex, Group> groups_;

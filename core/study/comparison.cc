@@ -187,7 +187,8 @@ absl::StatusOr<PolicyComparison> ComparePolicies(const Market& a, const Market& 
                         (a.branches().size() + b.branches().size()) * sizeof(SeatContrast)));
   Comparer comparer(a, b, execution);
   RETURN_IF_ERROR(comparer.Prepare());
-  const std::array solvers = {CumulativeOffer(a), CumulativeOffer(b)};
+  std::array solvers = {CumulativeOffer(a), CumulativeOffer(b)};
+  for (CumulativeOffer& solver : solvers) RETURN_IF_ERROR(plan.Prepare(solver, execution));
   const auto solve = [&](size_t draw, const Execution& inner) -> absl::StatusOr<Draw> {
     Draw drawn;
     for (size_t side = 0; side < 2; ++side) {

@@ -24,6 +24,10 @@ struct StudyPlan {
     return draws == 0 ? market.data().seed : absl::StrCat(market.data().seed, "/", index + 1);
   }
 
+  absl::Status Prepare(CumulativeOffer& solver, const Execution& execution) const {
+    return draws < 10 ? absl::OkStatus() : solver.PrepareForManyLotteries(execution);
+  }
+
   uint32_t draws = 0;
   // Told of each finished task, by one thread at a time.
   std::function<void(uint64_t done, uint64_t total)> progress;

@@ -31,7 +31,8 @@ absl::StatusOr<Simulation> Simulate(const Market& market, const StudyPlan& plan,
   simulation.cutoffs.resize(groups);
   IndexedVector<GroupIndex, std::vector<DrawnCutoff>> drawn(groups);
 
-  const CumulativeOffer solver(market);
+  CumulativeOffer solver(market);
+  RETURN_IF_ERROR(plan.Prepare(solver, execution));
   const auto solve = [&](size_t draw, const Execution& inner) {
     return Clear(solver, plan.Seed(market, draw), inner);
   };

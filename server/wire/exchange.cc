@@ -104,8 +104,9 @@ absl::Status Decode(const Method& method, Received& received, Call& call, Messag
                                 ? absl::string_view(received.joined.data(), received.joined.size())
                                 : received.messages[0];
   ASSIGN_OR_RETURN(const Scanned scanned, ScanRequest(bytes, *request.GetDescriptor(), call));
-  RETURN_IF_ERROR(
-      call.execution.Reserve(scanned.decoded_bytes + (scanned.has_row_agents ? bytes.size() : 0)));
+  // The pieces have been freed since they were joined, and what was reserved for them serves again.
+  const size_t needed = scanned.decoded_bytes + (scanned.has_row_agents ? bytes.size() : 0);
+  RETURN_IF_ERROR(call.execution.Reserve(needed - std::min(needed, received.joined.size())));
   std::string rest;
   if (scanned.has_row_agents) {
     ASSIGN_OR_RETURN(rest, LiftAgents(bytes, *request.GetDescriptor(), call));

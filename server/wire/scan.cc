@@ -11,6 +11,7 @@
 #include "core/base/text.h"
 #include "server/service/methods.h"
 #include "slotmatch/v1/market.pb.h"
+#include "slotmatch/v1/outcome.pb.h"
 
 namespace slotmatch {
 namespace {
@@ -50,19 +51,20 @@ const Shape& AddShape(const Descriptor& type, Shapes& shapes) {
     const FieldDescriptor& field = *type.field(i);
     FieldShape each{
         .descriptor = &field, .packable = field.is_packable(), .counts = CounterOf(field)};
-    // Lists grow by doubling, and the decoder keeps views of texts and columns.
+    // Lists grow by doubling, and the decoder keeps views of a market's texts and columns.
     if (const Descriptor* message = field.message_type()) {
       each.type = WireField::kBytes;
       each.message = &AddShape(*message, shapes);
       each.is_row_agent = message == v1::Agent::descriptor();
       each.cost = each.is_row_agent ? 3 * sizeof(absl::string_view)
                   : field.is_map()  ? 200
-                                    : 64 + 2 * google::protobuf::MessageFactory::generated_factory()
+                                    : 32 + (message == v1::Assignment::descriptor() ? 1 : 2) *
+                                              google::protobuf::MessageFactory::generated_factory()
                                                   ->GetPrototype(message)
                                                   ->SpaceUsedLong();
     } else if (field.type() == FieldDescriptor::TYPE_STRING) {
       each.type = WireField::kBytes;
-      each.cost = 80;
+      each.cost = field.is_repeated() ? 88 : 56;
     } else {
       const bool is_double = field.type() == FieldDescriptor::TYPE_DOUBLE;
       each.type = is_double ? WireField::kFixed64 : WireField::kVarint;

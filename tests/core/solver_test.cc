@@ -47,6 +47,22 @@ TEST(Solver, ReorderingAgentsOrBranchesChangesNobodysSeat) {
   }
 }
 
+TEST(Solver, AHeadStartChangesNoOutcomeUnderAnyLottery) {
+  for (unsigned seed = 0; seed < 3000; ++seed) {
+    Random random(seed);
+    const Market market =
+        BuildMarket(RandomRuledMarket({30, 4, 2, 5, 3, 3, seed % 2 == 1}, random).spec).value();
+    CumulativeOffer prepared(market);
+    ASSERT_TRUE(prepared.PrepareForManyLotteries({}).ok());
+    for (const char* draw : {"1", "2", "3", "4"}) {
+      const Lottery lottery = Lottery::Draw(market, draw, {}).value();
+      ASSERT_EQ(prepared.Solve(lottery, {}).value(),
+                CumulativeOffer(market).Solve(lottery, {}).value())
+          << "seed " << seed;
+    }
+  }
+}
+
 std::string RandomNumberRule(int depth, Random& random) {
   const std::vector<std::string> leaves = {"whole", "cents", "real", "huge", "choice",
                                            "3",     "0.25",  "0.1",  "0",    "1e300"};
