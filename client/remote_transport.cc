@@ -216,10 +216,9 @@ class Remote final : public Client::Transport {
 
   absl::StatusOr<std::string> Token() const {
     if (options_.token_file.empty()) return options_.token;
-    ASSIGN_OR_RETURN(const std::vector<std::string> tokens, ReadTokens(options_.token_file));
-    if (tokens.empty())
-      return absl::InvalidArgumentError("token-file " + options_.token_file + " holds no token");
-    return tokens[0];
+    ASSIGN_OR_RETURN(const TokenFile file, ReadTokens(options_.token_file));
+    RETURN_IF_ERROR(file.fault);
+    return file.tokens[0];
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <openssl/err.h>
 #include <openssl/pem.h>
+#include <openssl/ssl.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -46,21 +47,24 @@ std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& pem,
 
 }  // namespace
 
-absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path) {
+absl::StatusOr<TokenFile> ReadTokens(const std::string& path) {
   ASSIGN_OR_RETURN(const std::string text, Read("token-file", path));
-  std::vector<std::string> tokens;
+  TokenFile file;
   int number = 0;
   for (absl::string_view line : absl::StrSplit(absl::StripPrefix(text, "\xEF\xBB\xBF"), '\n')) {
     ++number;
     line = absl::StripAsciiWhitespace(line);
     if (line.empty() || line[0] == '#') continue;
-    if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
-      return Bad("token-file", path,
-                 absl::StrCat("line ", number, ": a token is printable ASCII without spaces"));
+    if (std::ranges::all_of(line, absl::ascii_isgraph)) {
+      file.tokens.emplace_back(line);
+    } else {
+      file.fault.Update(
+          Bad("token-file", path,
+              absl::StrCat("line ", number, ": a token is printable ASCII without spaces")));
     }
-    tokens.emplace_back(line);
   }
-  return tokens;
+  if (file.tokens.empty()) file.fault.Update(Bad("token-file", path, "holds no token"));
+  return file;
 }
 
 absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path) {
@@ -88,6 +92,13 @@ absl::StatusOr<KeyPair> ReadKeyPair(absl::string_view prefix, const std::string&
     return Bad(key_setting, key_path, "is not the key of " + certificate_path);
   if (X509_cmp_current_time(X509_get0_notAfter(certificate.get())) < 0)
     return Bad(cert_setting, certificate_path, "has expired");
+  const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> context(SSL_CTX_new(TLS_method()),
+                                                             SSL_CTX_free);
+  if (context && SSL_CTX_use_certificate(context.get(), certificate.get()) != 1) {
+    return Bad(cert_setting, certificate_path,
+               absl::StrCat("cannot be used: ",
+                            absl::NullSafeStringView(ERR_reason_error_string(ERR_get_error()))));
+  }
   return pair;
 }
 

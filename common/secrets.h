@@ -11,8 +11,13 @@
 
 namespace slotmatch {
 
-// One token a line, without blank lines and lines that start with #.
-absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path);
+struct TokenFile {
+  std::vector<std::string> tokens;
+  absl::Status fault;  // The first line that is no token, or that there are none.
+};
+
+// One token a line, without blank lines and lines that start with #. Fails if it cannot be read.
+absl::StatusOr<TokenFile> ReadTokens(const std::string& path);
 
 // A PEM file with at least one certificate.
 absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path);

@@ -27,8 +27,17 @@ void AddFlags(CLI::App& app, Server::Options& options, Log::Level& level) {
         ->type_name("N");
   };
   const auto bytes = [&](const char* name, size_t& value, const char* help) {
+    const CLI::Validator is_size(
+        [](const std::string& text) {
+          const bool whole = !text.empty() && absl::ascii_isdigit(text[0]) &&
+                             text.find_first_of(".,%") == std::string::npos;
+          return whole ? "" : "needs a whole number of bytes, or one with a unit such as 512MiB";
+        },
+        "");
+    // Transforms run in the reverse of this order.
     app.add_option(name, value, help)
         ->transform(CLI::AsSizeValue(false).description(""))
+        ->transform(is_size)
         ->type_name("SIZE");
   };
   const auto file = [&](const char* name, std::string& value, const char* help) {
@@ -94,6 +103,17 @@ void AddFlags(CLI::App& app, Server::Options& options, Log::Level& level) {
   AddEnvironmentVariables(app);
 }
 
+// CLI11 takes an empty variable for an absent one. For a file, that would turn protection off.
+void ApplyEmptyVariables(CLI::App& app) {
+  for (CLI::Option* option : app.get_options()) {
+    const char* value = std::getenv(option->get_envname().c_str());
+    const bool is_text =
+        option->get_type_name() == "FILE" || option->get_type_name() == "HOST:PORT";
+    if (is_text && option->empty() && value != nullptr && *value == '\0')
+      option->add_result(std::string())->run_callback();
+  }
+}
+
 int Serve(const Server::Options& options, Log::Level level) {
   // Blocked before any thread starts, so that only sigwait() sees them.
   sigset_t stop_signals;
@@ -102,6 +122,8 @@ int Serve(const Server::Options& options, Log::Level level) {
   sigaddset(&stop_signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGHUP, SIG_IGN);  // Sent to ask for a reload, which happens by itself.
+
   // Fixed, so that large buffers always go straight back to the kernel. By default it rises.
   mallopt(M_MMAP_THRESHOLD, 512 << 10);
   mallopt(M_TRIM_THRESHOLD, 4 << 20);
@@ -147,6 +169,7 @@ int main(int argc, char** argv) try {
   slotmatch::AddFlags(app, options, level);
   try {
     app.parse(argc, argv);
+    slotmatch::ApplyEmptyVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : slotmatch::kBadUsage;
   }

@@ -63,9 +63,6 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(
   return grpc::experimental::TlsServerCredentials(tls);
 }
 
-// Refuses every call, on the port that is for health alone.
-using NoService = grpc::CallbackGenericService;
-
 class GrpcServer final : public Server, private grpc::CallbackGenericService {
  public:
   explicit GrpcServer(std::unique_ptr<Dispatcher> dispatcher)
@@ -80,12 +77,10 @@ class GrpcServer final : public Server, private grpc::CallbackGenericService {
   }
 
   absl::Status Listen(const std::shared_ptr<grpc::ServerCredentials>& credentials) {
-    // gRPC buffers a message whole before we see it. The quota cuts off one that has no end.
-    quota_.Resize(std::max(options_.memory_budget / 3, size_t{32} << 20));
-    ASSIGN_OR_RETURN(port_, Open(options_.listen, credentials, *this));
+    ASSIGN_OR_RETURN(port_, Open(options_.listen, credentials, *this, options_.memory_budget / 3));
     if (!options_.health_listen.empty()) {
       ASSIGN_OR_RETURN(health_port_, Open(options_.health_listen, grpc::InsecureServerCredentials(),
-                                          no_service_));
+                                          no_service_, 0));
     }
     return absl::OkStatus();
   }
@@ -111,13 +106,16 @@ class GrpcServer final : public Server, private grpc::CallbackGenericService {
 
   absl::StatusOr<int> Open(const std::string& address,
                            const std::shared_ptr<grpc::ServerCredentials>& credentials,
-                           grpc::CallbackGenericService& service) {
+                           grpc::CallbackGenericService& service, size_t buffer_bytes) {
     grpc::EnableDefaultHealthCheckService(true);
     grpc::ServerBuilder builder;
     int port = 0;
     builder.AddListeningPort(address, credentials, &port);
     builder.RegisterCallbackGenericService(&service);
-    builder.SetResourceQuota(quota_);
+    // gRPC buffers a message whole before we see it. Past the quota, it resets streams on this
+    // port.
+    builder.SetResourceQuota(
+        grpc::ResourceQuota().Resize(std::max(buffer_bytes, size_t{32} << 20)));
     // The default would let a second server share the port in silence.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // The reactor checks sizes itself, so that the error names the limit.
@@ -147,8 +145,8 @@ class GrpcServer final : public Server, private grpc::CallbackGenericService {
 
   std::unique_ptr<Dispatcher> dispatcher_;
   const Options& options_;
-  grpc::ResourceQuota quota_;
-  NoService no_service_;
+
+  grpc::CallbackGenericService no_service_;  // Refuses every call, on the port for health alone.
   std::vector<std::unique_ptr<grpc::Server>> servers_;
   int port_ = 0, health_port_ = 0;
 };
@@ -166,6 +164,14 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Log& log)
   if (options.max_request_bytes > kMostMessageBytes)
     return absl::InvalidArgumentError(
         "max-request-bytes must be under 2 GiB, which is Protobuf's limit");
+
+  if (options.memory_budget < size_t{1} << 20)
+    return absl::InvalidArgumentError("memory-budget is in bytes, and must be at least 1MiB");
+  if (options.max_message_bytes == 0 || options.max_request_bytes == 0 ||
+      std::min(options.time_limit, options.stall_timeout) == absl::ZeroDuration()) {
+    return absl::InvalidArgumentError(
+        "max-message-bytes, max-request-bytes, time-limit and stall-timeout must be above 0");
+  }
 
   ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
   ASSIGN_OR_RETURN(auto dispatcher, Dispatcher::Create(options, log));

@@ -160,7 +160,7 @@ class Auditor {
     const uint32_t choices = std::min(market_.preferred_count(agent, seating_[agent]), 16U);
     for (uint32_t choice = 1; choice <= choices; ++choice) {
       PrefetchLine(tallies_.data() +
-                         market_.groups(market_.contract(agent, choice).branch).first.value());
+                   market_.groups(market_.contract(agent, choice).branch).first.value());
     }
   }
 

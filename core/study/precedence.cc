@@ -28,9 +28,12 @@ void CheckNames(const SlotOrder& order, const SlotOrder& ids,
   absl::flat_hash_set<absl::string_view> seen;
   for (size_t i = 0; i < order.size() && !violations.full(); ++i) {
     if (!known.contains(order[i])) {
-      violations.Add(absl::StrCat(field, "[", i, "]"),
-                     absl::StrCat("no branch has a slot group ", Quote(order[i]),
-                                  violations.empty() ? DidYouMean(order[i], ids) : ""));
+      violations.Add(
+          absl::StrCat(field, "[", i, "]"),
+          absl::StrCat("no branch has a slot group ", Quote(order[i]),
+                       violations.empty()
+                           ? DidYouMean(order[i], std::vector<std::string>(ids.begin(), ids.end()))
+                           : ""));
     } else if (!seen.insert(order[i]).second) {
       violations.Add(absl::StrCat(field, "[", i, "]"),
                      absl::StrCat(Quote(order[i]), " is named twice"));
@@ -114,8 +117,7 @@ absl::StatusOr<std::vector<SlotOrder>> AllOrders(const Market& market, const Slo
   CheckNames(slots, ids, {ids.begin(), ids.end()}, "slots", violations);
   RETURN_IF_ERROR(violations.ToStatus());
   const absl::flat_hash_set<absl::string_view> named(slots.begin(), slots.end());
-  if (!slots.empty())
-    std::erase_if(ids, [&](const std::string& id) { return !named.contains(id); });
+  if (!slots.empty()) std::erase_if(ids, [&](absl::string_view id) { return !named.contains(id); });
   for (size_t count = 1, size = 1; size <= ids.size(); ++size) {
     count *= size;
     if (count > max_orders) {

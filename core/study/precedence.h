@@ -12,8 +12,9 @@
 
 namespace slotmatch {
 
-// The ids of some slot groups. In each branch, those that it has trade places to follow it.
-using SlotOrder = std::vector<std::string>;
+// The ids of some slot groups. In each branch, those that it has trade places to follow it. There
+// may be thousands of orders, so they refer to the ids in the market or the request.
+using SlotOrder = std::vector<absl::string_view>;
 
 // study.proto gives the meaning of the fields.
 struct PrecedenceStudy {

@@ -46,3 +46,9 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations: {summary: Callers keep sending a missing or wrong token.}
+
+      - alert: SlotmatchAccessFileFaulty
+        expr: slotmatch_access_files_ok == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: A replica's token file or certificate is faulty or expired.}

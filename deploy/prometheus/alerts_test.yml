@@ -79,3 +79,13 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: Callers keep sending a missing or wrong token.}
+  - interval: 1m
+    input_series:
+      - {series: 'slotmatch_access_files_ok', values: 1x20 0x20}
+    alert_rule_test:
+      - {eval_time: 20m, alertname: SlotmatchAccessFileFaulty}
+      - eval_time: 40m
+        alertname: SlotmatchAccessFileFaulty
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: A replica's token file or certificate is faulty or expired.}

@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include "absl/time/clock.h"
+#include "common/secrets.h"
 #include "core/base/status_macros.h"
 
 namespace slotmatch {
@@ -28,7 +29,8 @@ absl::StatusOr<std::unique_ptr<Dispatcher>> Dispatcher::Create(const Server::Opt
                 self.options_.max_queue,
                 self.memory_.reserved(),
                 self.memory_.size(),
-                self.log_.dropped()};
+                self.log_.dropped(),
+                self.access_files_ok_};
   };
   ASSIGN_OR_RETURN(self.metrics_, Metrics::Start(options.metrics_listen, load));
   self.watcher_ = std::jthread([&self](const std::stop_token& stop) { self.Watch(stop); });
@@ -98,10 +100,14 @@ void Dispatcher::Watch(const std::stop_token& stop) {
       malloc_trim(0);
       high_water = 0;
     }
-    if (!tokens_ || tick % 25 != 0) continue;
-    const absl::Status reload = tokens_->Reload();
+    if (tick % 25 != 0) continue;
+    absl::Status reload = tokens_ ? tokens_->Reload() : absl::OkStatus();
+    // gRPC reloads the certificate itself, but says little if it cannot.
+    if (!options_.tls_cert.empty())
+      reload.Update(ReadKeyPair("tls", options_.tls_cert, options_.tls_key).status());
+    access_files_ok_ = reload.ok();
     if (!reload.ok() && reload != last_reload)
-      log_.Write(Log::kError, "tokens_not_loaded", {{"message", reload.message()}});
+      log_.Write(Log::kError, "bad_access_file", {{"message", reload.message()}});
     last_reload = reload;
   }
 }

@@ -68,7 +68,7 @@ class Dispatcher {
   Log& log_;
   MemoryBudget memory_;
   std::optional<Tokens> tokens_;
-  std::atomic<bool> refusing_ = false;
+  std::atomic<bool> refusing_ = false, access_files_ok_ = true;
   mutable std::mutex mutex_;
   absl::flat_hash_map<LiveCall*, std::weak_ptr<LiveCall>> calls_;
   Lane small_, large_;

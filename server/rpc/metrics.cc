@@ -60,6 +60,9 @@ class LoadCollector final : public prometheus::Collectable {
     gauge("slotmatch_memory_budget_bytes", "Memory that calls in flight may reserve.")
         .Add({})
         .Set(load.memory_budget);
+    gauge("slotmatch_access_files_ok", "0 while the token file, certificate or key is faulty.")
+        .Add({})
+        .Set(load.access_files_ok ? 1 : 0);
     gauge("process_resident_memory_bytes", "Resident memory of the process.")
         .Add({})
         .Set(ResidentMemory());
@@ -104,7 +107,7 @@ class PrometheusMetrics final : public Metrics {
     if (IsFailedCheck(call.status)) failed_checks_.Increment();
     if (absl::IsResourceExhausted(call.status))
       (ExceededLimit(call.status) ? over_limit_ : overloaded_).Increment();
-    if (call.worked > absl::ZeroDuration()) queue_wait_.Observe(absl::ToDoubleSeconds(call.queued));
+    if (call.queued > absl::ZeroDuration()) queue_wait_.Observe(absl::ToDoubleSeconds(call.queued));
     if (!call.status.ok() || call.worked == absl::ZeroDuration()) return;
     agents_.Observe(call.size.agents);
     contracts_.Observe(call.size.contracts);

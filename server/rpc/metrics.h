@@ -16,7 +16,8 @@ struct CallRecord {
   absl::string_view method;  // An RPC's name, "Reflection" or "Unknown".
   absl::Status status;
   absl::Duration duration;
-  absl::Duration queued, worked;  // Zero if no worker took it.
+  absl::Duration queued;  // Zero if it was never queued.
+  absl::Duration worked;  // Zero unless a worker finished it.
   MarketSize size;
 };
 
@@ -27,6 +28,7 @@ struct Load {
   size_t workers = 0, max_queue = 0;
   size_t memory_reserved = 0, memory_budget = 0;
   size_t log_lines_dropped = 0;
+  bool access_files_ok = true;
 };
 
 // The Prometheus endpoint. docs/metrics.md describes each metric. Thread-safe.

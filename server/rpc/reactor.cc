@@ -1,20 +1,21 @@
 #include "server/rpc/reactor.h"
 
 #include <deque>
-#include <random>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "core/base/status_macros.h"
+#include "server/rpc/cpu_stopwatch.h"
+#include "server/rpc/headers.h"
 #include "server/rpc/reflection.h"
 #include "server/wire/exchange.h"
 
 namespace slotmatch {
 namespace {
 
-// About 2,000 contracts in rows, or 20,000 in columns: a few milliseconds.
+// About 4,000 contracts in rows, or 20,000 in columns: usually a few milliseconds. One that takes
+// more of the processor than kSmallWork starts again in the large lane.
 constexpr size_t kSmallRequestBytes = size_t{128} << 10;
+constexpr absl::Duration kSmallWork = absl::Milliseconds(40);
 // A flight. It is too small to hold one of gRPC's threads for long, whatever its rules.
 constexpr size_t kTinyRequestBytes = size_t{8} << 10;
 // What gRPC and this class keep for a call, and for each of its messages.
@@ -26,32 +27,6 @@ absl::string_view Header(const grpc::CallbackServerContext& context, const char*
   return found == context.client_metadata().end()
              ? ""
              : absl::string_view(found->second.data(), found->second.size());
-}
-
-// Headers are logged only in their expected forms, so that they cannot carry data into the log.
-std::string RequestId(absl::string_view given) {
-  const auto is_plain = [](char c) {
-    return absl::ascii_isalnum(c) || c == '-' || c == '_' || c == '.';
-  };
-  if (!given.empty() && given.size() <= 64 && std::ranges::all_of(given, is_plain))
-    return std::string(given);
-  thread_local std::mt19937_64 random(uint64_t{std::random_device()()} << 32 |
-                                      std::random_device()());
-  return absl::StrCat(absl::Hex(random(), absl::kZeroPad16));
-}
-
-std::string Traceparent(absl::string_view given) {
-  if (given.size() != 55) return "";
-  for (size_t i = 0; i < given.size(); ++i) {
-    if (i == 2 || i == 35 || i == 52 ? given[i] != '-' : !absl::ascii_isxdigit(given[i])) return "";
-  }
-  return std::string(given);
-}
-
-const Method* MethodAt(absl::string_view path) {
-  const bool ours = absl::ConsumePrefix(&path, "/") && absl::ConsumePrefix(&path, kServiceName) &&
-                    absl::ConsumePrefix(&path, "/");
-  return ours ? FindMethod(path) : nullptr;
 }
 
 grpc::ByteBuffer ToBuffer(std::string bytes) {
@@ -106,6 +81,8 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     } else if (now - started_ > options_.time_limit) {
       End(absl::DeadlineExceededError("the call ran for longer than the server's time-limit of " +
                                       absl::FormatDuration(options_.time_limit)));
+    } else if (small_work_ && small_work_->Elapsed() > kSmallWork) {
+      stop_work_ = true;
     }
   }
 
@@ -123,7 +100,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     if (const absl::Status status = ok ? Keep() : absl::OkStatus(); !status.ok())
       return End(status);
     if (reflection_) return ok ? AnswerReflection() : End(absl::OkStatus());
-    ok && method_->framing == Method::kPieces ? Receive() : Enqueue(lock);
+    ok && method_->framing == Method::kPieces ? Receive() : Enqueue(WeightBySize(), lock);
   }
 
   void OnWriteDone(bool ok) override {
@@ -193,37 +170,53 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     SendNext();
   }
 
-  // Releases the lock, since the work may run at once.
-  void Enqueue(std::unique_lock<std::mutex>& lock) {
-    const bool small = method_->cost_follows_size && request_bytes_ <= kSmallRequestBytes;
-    const bool tiny = method_->name == "Solve" && request_bytes_ <= kTinyRequestBytes;
-    Lane::Task task = {&cancelled_, [this, small] { Work(small); },
-                       [self = self_] { self->Reply(); }};
-    queued_at_ = absl::Now();
-    lock.unlock();
-    const absl::Status status = dispatcher_.Submit(tiny    ? Weight::kTiny
-                                                   : small ? Weight::kSmall
-                                                           : Weight::kLarge,
-                                                   std::move(task));
-    if (!status.ok()) Abort(status);
+  Weight WeightBySize() const {
+    if (method_->name == "Solve" && request_bytes_ <= kTinyRequestBytes) return Weight::kTiny;
+    return method_->cost_follows_size && request_bytes_ <= kSmallRequestBytes ? Weight::kSmall
+                                                                              : Weight::kLarge;
   }
 
-  void Work(bool small) {
-    if (cancelled_) return;
-    begun_at_ = absl::Now();
+  // Releases the lock, since the work may run at once.
+  void Enqueue(Weight weight, std::unique_lock<std::mutex>& lock) {
+    Lane::Task task = {&stop_work_, [this, weight] { Work(weight); },
+                       [self = shared_from_this()] { self->Reply(); }};
+    queued_since_ = absl::Now();
+    lock.unlock();
+    if (const absl::Status status = dispatcher_.Submit(weight, std::move(task)); !status.ok())
+      Abort(status);
+  }
+
+  void StopWaiting() {
+    if (queued_since_)
+      record_.queued += std::max(absl::Now() - *queued_since_, absl::Nanoseconds(1));
+    queued_since_.reset();
+  }
+
+  void Work(Weight weight) {
+    {
+      const std::lock_guard lock(mutex_);
+      if (ended_) return;
+      StopWaiting();
+      if (weight == Weight::kSmall) small_work_.emplace();
+    }
+    const absl::Time begun = absl::Now();
     Call call{.limits = options_.limits, .solved = options_.solved};
-    call.execution = {small ? 1 : dispatcher_.ThreadShare(), &cancelled_,
+    call.execution = {weight == Weight::kLarge ? dispatcher_.ThreadShare() : 1, &stop_work_,
                       [this](size_t bytes) { return memory_->Reserve(bytes); }};
     call.progress = [this](uint64_t done, uint64_t total) { SendProgress(done, total); };
-    answer_ = Exchange(*method_, std::move(inbox_), call);
+    answer_ = Exchange(
+        *method_, weight == Weight::kSmall ? std::vector(inbox_) : std::exchange(inbox_, {}), call);
+    worked_ = std::max(absl::Now() - begun, absl::Nanoseconds(1));
     size_ = call.size;
   }
 
   void Reply() {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
+    small_work_.reset();
     if (ended_) return;
-    record_.queued = begun_at_ - queued_at_;
-    record_.worked = std::max(absl::Now() - begun_at_, absl::Nanoseconds(1));
+    // CheckClock() stopped a small request that turned out to be slow.
+    if (stop_work_.exchange(false) && !answer_.ok()) return Enqueue(Weight::kLarge, lock);
+    record_.worked = worked_;
     record_.size = size_;
     if (!answer_.ok()) return End(answer_.status());
     for (std::string& message : *answer_) outbox_.push_back(std::move(message));
@@ -258,7 +251,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
     if (writing_ && (ended_ || absl::Now() - waiting_since_ > options_.stall_timeout))
       context_.TryCancel();
     if (ended_) return;
-    cancelled_ = true;
+    stop_work_ = true;
     outbox_.clear();
     Record(status);
     // Tells gRPC's own retry policy to give up.
@@ -270,6 +263,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
   // Comes before the status is sent, so that a caller who then scrapes sees their call.
   void Record(const absl::Status& status) {
     ended_ = true;
+    StopWaiting();
     record_.status = status;
     record_.duration = absl::Now() - started_;
     dispatcher_.metrics().Record(record_);
@@ -298,11 +292,11 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
   const std::string request_id_, traceparent_;
   const absl::Time started_ = absl::Now();
   std::optional<MemoryBudget::Share> memory_;  // Thread-safe, and set until destruction.
-  std::atomic<bool> cancelled_ = false;
+  std::atomic<bool> stop_work_ = false;
 
   // These are the worker's alone once the call is queued.
   std::vector<std::string> inbox_;
-  absl::Time queued_at_, begun_at_;
+  absl::Duration worked_;
   absl::StatusOr<std::vector<std::string>> answer_;
   MarketSize size_;
 
@@ -312,6 +306,8 @@ class Reactor final : public grpc::ServerGenericBidiReactor,
 
   std::deque<std::string> outbox_;
   size_t request_bytes_ = 0;
+  std::optional<absl::Time> queued_since_;
+  std::optional<CpuStopwatch> small_work_;  // Set while a worker of the small lane has the call.
   absl::Time waiting_since_ = absl::InfiniteFuture();  // On the caller, to send or to read.
   absl::Time last_progress_ = absl::InfinitePast();
   bool writing_ = false, answered_ = false, ended_ = false, done_ = false;

@@ -20,12 +20,11 @@ std::array<unsigned char, 32> DigestOf(absl::string_view token) {
 }  // namespace
 
 absl::Status Tokens::Reload() {
-  ASSIGN_OR_RETURN(const std::vector<std::string> tokens, ReadTokens(path_));
+  ASSIGN_OR_RETURN(const TokenFile file, ReadTokens(path_));
   const std::lock_guard lock(mutex_);
   digests_.clear();
-  for (const std::string& token : tokens) digests_.push_back(DigestOf(token));
-  return tokens.empty() ? absl::InvalidArgumentError("token-file " + path_ + " holds no token")
-                        : absl::OkStatus();
+  for (const std::string& token : file.tokens) digests_.push_back(DigestOf(token));
+  return file.fault;
 }
 
 bool Tokens::Admits(absl::string_view header) const {

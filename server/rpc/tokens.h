@@ -16,8 +16,9 @@ class Tokens {
  public:
   explicit Tokens(std::string path) : path_(std::move(path)) {}
 
-  // Reads the file again. If it cannot be read, the tokens stay as they were. If it has none,
-  // nobody is admitted. Both are errors.
+  // Reads the file again. If it cannot be read, the tokens stay as they were. Otherwise only
+  // its well-formed lines count, even if there is an error, so that a typo never keeps a token
+  // alive.
   absl::Status Reload();
 
   // Whether an `authorization` header holds one of the tokens. The time taken depends neither on

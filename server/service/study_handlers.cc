@@ -47,7 +47,7 @@ void Write(const Movement& movement, v1::Movement* out) {
 }
 
 void Write(const SlotOrder& order, Encoder& encoder, v1::SlotOrder* out) {
-  for (const std::string& slot : order) encoder.Text(slot, out->add_slots());
+  for (const absl::string_view slot : order) encoder.Text(slot, out->add_slots());
 }
 
 void WriteSeats(const PolicyComparison& comparison, bool with_sum, Encoder& encoder,
@@ -251,6 +251,7 @@ absl::Status Handle(const v1::PrecedenceRequest& request, Call& call,
     }
   }
   for (const PrecedenceStudy::Skipped& skipped : study.skipped) {
+    if (!encoder.ok()) break;
     v1::SkippedOrder& out = *response.add_skipped();
     Write(skipped.order, encoder, out.mutable_order());
     out.set_reason(skipped.reason);

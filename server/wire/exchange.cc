@@ -125,7 +125,7 @@ absl::StatusOr<std::vector<std::string>> Encode(const Method& method, const Mess
   if (size > kMostMessageBytes)
     return LimitError("max-response-bytes", kMostMessageBytes, "bytes in its answer");
   RETURN_IF_ERROR(execution.Check());
-  RETURN_IF_ERROR(execution.Reserve(size));
+  RETURN_IF_ERROR(execution.Reserve(method.framing == Method::kUnary ? size : 2 * size));
   std::string bytes(size, '\0');
   response.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(bytes.data()));
   std::vector<std::string> messages;

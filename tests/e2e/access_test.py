@@ -15,6 +15,7 @@ def setUpModule():
     def make(name, *extra):
         subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", "2",
                         "-subj", f"/CN={name}", "-keyout", f"{name}.key", "-out", f"{name}.pem", *extra], cwd=KEYS, check=True, capture_output=True)
+    subprocess.run("openssl req -x509 -newkey rsa:512 -nodes -subj /CN=weak -keyout weak.key -out weak.pem".split(), cwd=KEYS, check=True, capture_output=True)
     for authority in "old", "new":
         make(authority)
         for role in "server", "client":
@@ -61,8 +62,12 @@ class Tokens(unittest.TestCase):
             path.write_text("third-token\n")
             eventually(lambda: codes(server.channel, metadata=bearer("third-token")) == {Code.OK})
             self.assertEqual(codes(server.channel, metadata=bearer("first-token")), {Code.UNAUTHENTICATED})
+            path.write_text("fourth-token\nthird-token # revoked\n")
+            eventually(lambda: server.metric("slotmatch_access_files_ok") == 0 and server.log("bad_access_file"))
+            self.assertEqual(codes(server.channel, metadata=bearer("third-token")), {Code.UNAUTHENTICATED})
+            self.assertEqual(codes(server.channel, metadata=bearer("fourth-token")), {Code.OK})
             path.write_text("")
-            eventually(lambda: codes(server.channel, metadata=bearer("third-token")) == {Code.UNAUTHENTICATED})
+            eventually(lambda: codes(server.channel, metadata=bearer("fourth-token")) == {Code.UNAUTHENTICATED})
             self.assertNotRegex(server.log_path.read_text(), "(first|second|third)-token")
 
 
@@ -103,7 +108,7 @@ class Tls(unittest.TestCase):
         for flags, message in [(pair[:2], "needs both"), (["--tls-client-ca", "old.pem"], "needs both"), ([*pair[:3], "new-server.key"], "is not the key of"),
                                ([*pair[:3], "old.pem"], "no unencrypted PEM private key"), ([*pair[:3], "gone"], "cannot be read"),
                                ([*pair, "--tls-client-ca", "old.key"], "no PEM certificate"), (["--token-file", "/dev/null"], "holds no token"),
-                               (["--token-file", ""], "is empty")]:
+                               (["--token-file", ""], "is empty"), (["--tls-cert", "weak.pem", "--tls-key", "weak.key"], "cannot be used")]:
             run = subprocess.run([BUILD / "bin/slotmatch-server", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0", *flags],
                                  cwd=KEYS, capture_output=True, text=True, timeout=60)
             self.assertEqual(run.returncode, 2, flags)

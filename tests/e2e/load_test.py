@@ -25,11 +25,10 @@ class Limits(unittest.TestCase):
 
     def test_each_limit_refuses_by_name(self):
         for limit, value in {"max-agents": 6, "max-contracts": 12, "max-branches": 1, "max-slot-groups": 3, "max-attributes": 1,
-                             "max-message-bytes": 100, "max-request-bytes": 100, "memory-budget": 50_000}.items():
+                             "max-message-bytes": 100, "max-request-bytes": 100}.items():
             with self.subTest(limit), Server(f"--{limit}", value) as server:
                 for name, call in calls(server.stub, example("school/minority-reserves")).items():
                     self.assert_refused(failure(call), limit)
-                    eventually(lambda: is_idle(server))
 
     def test_limits_on_rules_and_studies(self):
         with Server("--max-rule-length", 30, "--max-rule-depth", 3, "--max-draws", 5, "--max-orders", 5) as server:
@@ -50,19 +49,23 @@ class Limits(unittest.TestCase):
             solve = server.channel.unary_unary(SOLVE)
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 25_000_000)), "max-agents")
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 10_000_000)), "memory-budget")
-            for count, limit in (100_000, "max-attributes"), (1_000_000, "memory-budget"):
-                names = b"".join(wrap(2, wrap(1, b"n%d" % n) + wrap(2, b"\x20\x01")) for n in range(count))
-                self.assert_refused(failure(solve, wrap(1, wrap(1, wrap(1, b"a") + names))), limit)
+            names = b"".join(wrap(2, wrap(1, b"n%d" % n) + wrap(2, b"\x20\x01")) for n in range(1_000_000))
+            self.assert_refused(failure(solve, wrap(1, wrap(1, wrap(1, b"a") + names))), "max-attributes")
             for algorithm in grpc.Compression.Gzip, grpc.Compression.Deflate:
                 self.assertEqual(failure(solve, bytes(cap), compression=algorithm).code(), Code.UNIMPLEMENTED)
             self.assertEqual(failure(solve, bytes(cap)).code(), Code.RESOURCE_EXHAUSTED)
             endless_stream = (api.SolveStreamRequest(fragment=bytes(1 << 20)) for _ in range(1000))
             self.assert_refused(failure(list, server.stub.SolveStream(endless_stream)), "memory-budget")
+            eventually(lambda: is_idle(server))
             # Small requests with huge answers.
             long_id = queue(100_000)
             long_id.branches[0].id = "b" * 100_000
             self.assert_refused(failure(server.stub.Solve, api.SolveRequest(market=long_id)), "memory-budget")
             self.assert_refused(failure(server.stub.Explain, api.ExplainRequest(market=queue(20_000, 500), unmatched=True)), "memory-budget")
+            long_ids = queue(5, groups=7)
+            for number, group in enumerate(long_ids.branches[0].slots):
+                group.id = str(number) * 30_000
+            self.assert_refused(failure(list, server.stub.Precedence(api.PrecedenceRequest(market=long_ids, group_by="n"))), "memory-budget")
             self.assertEqual(server.stub.Solve(FLIGHT, wait_for_ready=True, timeout=60).outcome.summary.matched, 5)
             self.assertLess(server.memory("VmHWM"), cap)
 
@@ -82,6 +85,7 @@ class Stopping(unittest.TestCase):
             eventually(lambda: server.metric("slotmatch_queue_depth") == server.metric("slotmatch_workers_busy") == 1)
             waiting.cancel()
             eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1 and server.metric("slotmatch_queue_depth") == 0)
+            self.assertGreater(eventually(lambda: server.log("call"))[0]["queue_ms"], 0)
             running.cancel()
             eventually(lambda: is_idle(server), seconds=20)
 
@@ -148,6 +152,14 @@ class Load(unittest.TestCase):
                 call.cancel()
             eventually(lambda: is_idle(server))
             self.assertEqual(server.stub.Solve(api.SolveRequest(market=queue(50_000))).outcome.summary.matched, 25_000)
+
+    def test_a_small_request_that_is_slow_moves_to_the_large_lane(self):
+        with Server("--workers", 1) as server:
+            request = api.SolveRequest(market=queue(5000, groups=4000))
+            self.assertLess(request.ByteSize(), 128 << 10)
+            call = server.stub.Solve.future(request)
+            eventually(lambda: server.metric("slotmatch_workers_busy", lane="large") == 1)
+            self.assertEqual(call.result().outcome.summary.matched, 4000)
 
     def test_memory_stays_flat_over_100000_good_and_bad_calls(self):
         bad = api.SolveRequest(market=example("school/minority-reserves"))

@@ -105,6 +105,14 @@ class Settings(unittest.TestCase):
             env = {"SLOTMATCH_LISTEN": "127.0.0.1:0", "SLOTMATCH_METRICS_LISTEN": "127.0.0.1:0", "SLOTMATCH_" + flag[2:].upper().replace("-", "_"): "nonsense"}
             self.assertEqual(subprocess.run([program], env=env, capture_output=True, timeout=60).returncode, 2, flag)
 
+    def test_empty_variables_and_senseless_values_stop_the_start(self):
+        for name, value in [("TOKEN_FILE", ""), ("TLS_CERT", ""), ("TLS_CLIENT_CA", ""), ("MEMORY_BUDGET", "-1"), ("MEMORY_BUDGET", "60"),
+                            ("MEMORY_BUDGET", "60%"), ("MAX_MESSAGE_BYTES", "0"), ("TIME_LIMIT", "0")]:
+            env = {"SLOTMATCH_LISTEN": "127.0.0.1:0", "SLOTMATCH_METRICS_LISTEN": "", "SLOTMATCH_" + name: value}
+            run = subprocess.run([BUILD / "bin/slotmatch-server"], env=env, capture_output=True, text=True, timeout=20)
+            self.assertEqual(run.returncode, 2, name)
+            self.assertIn(name.lower().replace("_", "-"), run.stderr)
+
     def test_a_flag_wins_over_its_variable(self):
         with Server("--workers", 3, env={"SLOTMATCH_WORKERS": "5", "SLOTMATCH_MEMORY_BUDGET": "64MiB"}) as server:
             self.assertEqual((server.started["workers"], server.started["memory_budget"]), (3, 64 << 20))
