@@ -13,7 +13,7 @@ slotmatch_library(core
   market/rankings.cc market/rule_book.cc
   rules/compiler.cc rules/expression.cc
   solve/cumulative_offer.cc solve/lottery.cc solve/packed_key.cc solve/priority.cc solve/slots.cc
-  study/comparison.cc study/draws.cc study/grouping.cc study/precedence.cc study/simulation.cc)
+  study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc study/simulation.cc)
 target_include_directories(slotmatch_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(slotmatch_core

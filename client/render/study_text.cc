@@ -161,10 +161,10 @@ std::string ToText(const v1::PrecedenceResponse& response, const TextStyle& styl
   for (const v1::GroupRange& range : response.ranges()) {
     const bool flat = range.most().mean() == range.fewest().mean();
     ranges.Add({range.group(), figures.Of(range.most()),
-                flat ? "any order" : OrderPhrase(range.best()), figures.Of(range.fewest()),
-                flat ? "any order" : OrderPhrase(range.worst())});
+                flat ? "every order solved" : OrderPhrase(range.best()), figures.Of(range.fewest()),
+                flat ? "every order solved" : OrderPhrase(range.worst())});
   }
-  ranges.AppendTo(out);
+  if (response.orders_size() > 1) ranges.AppendTo(out);
   Grid skipped("Skipped, because a seat transfer forbids them", {"order", "why"}, style);
   for (const v1::SkippedOrder& order : response.skipped())
     skipped.Add({OrderPhrase(order.order()), order.reason()});

@@ -3,43 +3,12 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
-#include "core/base/limit.h"
+#include "absl/strings/str_cat.h"
 #include "core/base/text.h"
-#include "core/base/violations.h"
 #include "core/study/grouping.h"
 
 namespace slotmatch {
 namespace {
-
-// The distinct ids of the market's groups, as they first appear.
-SlotOrder IdsOf(const Market& market) {
-  SlotOrder ids;
-  absl::flat_hash_set<absl::string_view> seen;
-  for (const GroupIndex group : market.groups()) {
-    if (seen.insert(market.id(group)).second) ids.emplace_back(market.id(group));
-  }
-  return ids;
-}
-
-void CheckNames(const SlotOrder& order, const SlotOrder& ids,
-                const absl::flat_hash_set<absl::string_view>& known, absl::string_view field,
-                Violations& violations) {
-  absl::flat_hash_set<absl::string_view> seen;
-  for (size_t i = 0; i < order.size() && !violations.full(); ++i) {
-    if (!known.contains(order[i])) {
-      violations.Add(
-          absl::StrCat(field, "[", i, "]"),
-          absl::StrCat("no branch has a slot group ", Quote(order[i]),
-                       violations.empty()
-                           ? DidYouMean(order[i], std::vector<std::string>(ids.begin(), ids.end()))
-                           : ""));
-    } else if (!seen.insert(order[i]).second) {
-      violations.Add(absl::StrCat(field, "[", i, "]"),
-                     absl::StrCat(Quote(order[i]), " is named twice"));
-    }
-  }
-}
 
 // The group that `order` puts in each position.
 std::vector<GroupIndex> Arrange(const Market& market, const SlotOrder& order) {
@@ -110,41 +79,10 @@ void WidenRanges(const Seating& seating, uint32_t order, PrecedenceStudy& study)
 
 }  // namespace
 
-absl::StatusOr<std::vector<SlotOrder>> AllOrders(const Market& market, const SlotOrder& slots,
-                                                 size_t max_orders) {
-  SlotOrder ids = IdsOf(market);
-  Violations violations;
-  CheckNames(slots, ids, {ids.begin(), ids.end()}, "slots", violations);
-  RETURN_IF_ERROR(violations.ToStatus());
-  const absl::flat_hash_set<absl::string_view> named(slots.begin(), slots.end());
-  if (!slots.empty()) std::erase_if(ids, [&](absl::string_view id) { return !named.contains(id); });
-  for (size_t count = 1, size = 1; size <= ids.size(); ++size) {
-    count *= size;
-    if (count > max_orders) {
-      return LimitError("max-orders", max_orders,
-                        absl::StrCat("orders of ", ids.size(),
-                                     " slot groups; name fewer groups, or the orders to try"));
-    }
-  }
-  std::vector<size_t> places(ids.size());
-  std::iota(places.begin(), places.end(), 0);
-  std::vector<SlotOrder> orders;
-  do {
-    SlotOrder& order = orders.emplace_back();
-    for (const size_t place : places) order.push_back(ids[place]);
-  } while (std::ranges::next_permutation(places).found);
-  return orders;
-}
-
 absl::StatusOr<PrecedenceStudy> StudyPrecedence(const Market& market,
                                                 std::span<const SlotOrder> orders,
                                                 const StudyPlan& plan, const Execution& execution) {
-  const SlotOrder ids = IdsOf(market);
-  const absl::flat_hash_set<absl::string_view> known(ids.begin(), ids.end());
-  Violations violations;
-  for (size_t i = 0; i < orders.size(); ++i)
-    CheckNames(orders[i], ids, known, absl::StrCat("orders[", i, "].slots"), violations);
-  RETURN_IF_ERROR(violations.ToStatus());
+  RETURN_IF_ERROR(CheckOrders(market, orders));
 
   ASSIGN_OR_RETURN(const Grouping grouping, Grouping::Of(std::array{&market}, execution));
   PrecedenceStudy study{.groups = grouping.labels()};

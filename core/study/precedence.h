@@ -9,12 +9,9 @@
 
 #include "absl/status/statusor.h"
 #include "core/study/draws.h"
+#include "core/study/orders.h"
 
 namespace slotmatch {
-
-// The ids of some slot groups. In each branch, those that it has trade places to follow it. There
-// may be thousands of orders, so they refer to the ids in the market or the request.
-using SlotOrder = std::vector<absl::string_view>;
 
 // study.proto gives the meaning of the fields.
 struct PrecedenceStudy {
@@ -41,10 +38,6 @@ struct PrecedenceStudy {
   std::vector<Skipped> skipped;
   bool lottery_mattered = false;  // A tie stood at some cutoff.
 };
-
-// Every order of `slots`, or of all the market's ids if it is empty, the market's own order first.
-absl::StatusOr<std::vector<SlotOrder>> AllOrders(const Market& market, const SlotOrder& slots,
-                                                 size_t max_orders);
 
 // The market must have a `group_by` (see grouping.h). Every order meets the same lotteries.
 absl::StatusOr<PrecedenceStudy> StudyPrecedence(const Market& market,

@@ -235,6 +235,8 @@ absl::Status Handle(const v1::PrecedenceRequest& request, Call& call,
   response.set_group_by(request.group_by());
   WriteWarnings(market.data().warnings, response.mutable_warnings());
   if (study.lottery_mattered && plan.draws == 0) response.add_warnings(std::string(kOneLottery));
+  if (study.solved.size() == 1)
+    response.add_warnings("only one order was solved, which cannot show whether the order matters");
   Encoder encoder(market, call.execution);
   for (const PrecedenceStudy::Solved& solved : study.solved) {
     if (!encoder.memory().Add(study.groups.size() * 200)) break;

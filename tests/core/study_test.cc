@@ -1,4 +1,5 @@
 #include <numeric>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/limit.h"
@@ -203,6 +204,45 @@ TEST(Precedence, SolvesEveryOrderAndSkipsThoseThatATransferForbids) {
   EXPECT_EQ(ExceededLimit(AllOrders(market, {}, 5).status()), "max-orders");
   EXPECT_THAT(std::string(AllOrders(market, {"wlak"}, 6).status().message()),
               HasSubstr("did you mean \"walk\"?"));
+}
+
+TEST(Precedence, TriesEachArrangementExactlyOnce) {
+  size_t spared = 0;
+  for (unsigned seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    SlotOrder ids = {"a", "b", "c", "d", "e", "f"};
+    MarketSpec spec;
+    for (int b = 0; b < 4; ++b) {
+      std::ranges::shuffle(ids, random);
+      auto& slots = spec.branches.emplace_back(BranchSpec{absl::StrCat("b", b)}).slots;
+      for (size_t i = 0, size = 1 + random() % 3; i < size; ++i)
+        slots.push_back({std::string(ids[i]), 1});
+    }
+    const auto arrangement = [&](const SlotOrder& order) {
+      std::string text;
+      for (const BranchSpec& branch : spec.branches) {
+        for (const absl::string_view id : order) {
+          if (branch.slots.size() > 1 &&
+              std::ranges::count(branch.slots, id, &SlotGroupSpec::id) > 0)
+            absl::StrAppend(&text, id);
+        }
+      }
+      return text;
+    };
+    std::set<std::string> wanted;
+    std::ranges::sort(ids);
+    do {
+      wanted.insert(arrangement(ids));
+    } while (std::ranges::next_permutation(ids).found);
+    const Cleared cleared(spec);
+    const std::vector<SlotOrder> orders = AllOrders(cleared.market, {}, 720).value();
+    std::vector<std::string> tried(orders.size());
+    std::ranges::transform(orders, tried.begin(), arrangement);
+    std::ranges::sort(tried);
+    ASSERT_THAT(tried, ::testing::ElementsAreArray(wanted)) << "seed " << seed;
+    spared += orders.size() < 24;
+  }
+  EXPECT_GT(spared, 50);
 }
 
 }  // namespace

@@ -50,7 +50,7 @@ function precedenceReport() {
   const charted = ranges.slice(0, COLOURS.length);
   const choices = Array.from({length: Math.min(4, largest(orders.map((each) => each.matched_by_choice.length)))}, (_, i) => ordinal(i + 1));
   const received = (each) => choices.map((_, i) => each.matched_by_choice[i] || exact(0));
-  return ["Orders of precedence",
+  const [seatsByOrder, extremes, ...rest] = [
     section("Seats by group under each order",
       `Grouped by ${response.group_by}. Slot groups are filled from left to right.` +
         (ranges.length > charted.length ? ` The chart has the first ${charted.length} groups.` : ""),
@@ -60,7 +60,7 @@ function precedenceReport() {
         return [name(each), stacked(seats), ...seats.map((value) => estimate(value))];
       }, byOrder)),
     section("Best and worst order for each group", "", pagedTable(["Group", ">Most seats", "Under", ">Fewest seats", "Under"], ranges, (range) => {
-      const under = (order) => range.most.mean === range.fewest.mean ? "any order" : orderText(order);
+      const under = (order) => range.most.mean === range.fewest.mean ? "every order solved" : orderText(order);
       return [range.group, estimate(range.most), under(range.best), estimate(range.fewest), under(range.worst)];
     }, {nameOf: (range) => range.group, label: "Filter the groups"})),
     section("Choices received", "", legend(choices.map((choice) => choice + " choice")),
@@ -68,6 +68,7 @@ function precedenceReport() {
         (each) => [name(each), stacked(received(each)), ...received(each).map((value) => estimate(value))], byOrder)),
     skipped.length > 0 && section("Skipped orders", "A seat transfer forbids these.",
       pagedTable(["Order", "Why"], skipped, (each) => [orderText(each.order), each.reason]))];
+  return ["Orders of precedence", ...(orders.length > 6 ? [extremes, seatsByOrder] : [seatsByOrder, orders.length > 1 && extremes]), ...rest];
 }
 
 function simulateReport() {
