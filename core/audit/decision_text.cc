@@ -1,5 +1,8 @@
 // Puts a decision into words that a parent could read.
 
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -21,6 +24,15 @@ std::string OneLine(absl::string_view rule) {
   return Printable(absl::StrReplaceAll(rule, {{"\n", " "}, {"\r", ""}, {"\t", " "}}));
 }
 
+// Whether it starts as 2024-01-31 or 09:05 does.
+bool IsMoment(const ShownValue& value) {
+  const auto* text = value ? std::get_if<absl::string_view>(&*value) : nullptr;
+  if (text == nullptr) return false;
+  std::string shape(text->substr(0, 10));
+  std::ranges::replace_if(shape, absl::ascii_isdigit, '0');
+  return shape == "0000-00-00" || shape.starts_with("00:00");
+}
+
 std::string Direction(const Decision::Key& key) {
   const auto has = [&]<typename T>(T) {
     return (key.value && std::holds_alternative<T>(*key.value)) ||
@@ -29,6 +41,8 @@ std::string Direction(const Decision::Key& key) {
   if (has(std::monostate())) return "a missing value comes last";
   if (has(true)) return key.descending ? "yes comes first" : "no comes first";
   if (has(0.0)) return key.descending ? "higher comes first" : "lower comes first";
+  if (IsMoment(key.value) && IsMoment(key.cutoff_value))
+    return key.descending ? "later comes first" : "earlier comes first";
   return key.descending ? "later in the alphabet comes first"
                         : "earlier in the alphabet comes first";
 }
@@ -66,6 +80,21 @@ std::string Grounds(const Decision& decision, const std::string& who) {
   return absl::StrCat(tie, "The lottery numbers were equal too, so the order of ids decided.");
 }
 
+// The agent was outranked on these terms, and then won the group's last seat on others.
+std::string OutrankedThenAdmitted(const Market& market, const Decision& decision,
+                                  const std::string& who) {
+  const Contract& held = decision.own_cutoff;
+  std::string text = absl::StrCat("others had higher priority than ", who, " on these terms. ", who,
+                                  " then won a seat there as ",
+                                  PlaceName(market.id(held.branch), market.terms(held)));
+  if (decision.comparison.decider == Decider::kSortKey) {
+    const Decision::Key& key = decision.keys[decision.comparison.key];
+    absl::StrAppend(&text, ", where ", OneLine(key.text), " is ", Say(key.cutoff_value),
+                    " and not ", Say(key.value));
+  }
+  return text + ".";
+}
+
 std::string Ineligibility(const Decision& decision, const std::string& who) {
   if (decision.failed_test.empty())
     return absl::StrCat("their priority list does not include this application by ", who, ".");
@@ -101,6 +130,8 @@ std::string DecisionText(const Market& market, const Decision& decision) {
     case Reason::kNoSeats:
       return absl::StrCat(seats, ", there were no seats to give.");
     case Reason::kBeaten:
+      if (decision.own_cutoff.exists())
+        return absl::StrCat(seats, ", ", OutrankedThenAdmitted(market, decision, who));
       return absl::StrCat(seats, ", ", all, " went to ",
                           decision.capacity == 1 ? "an application" : "applications",
                           " with higher priority. ", Grounds(decision, who));

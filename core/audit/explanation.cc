@@ -13,9 +13,11 @@ class Discretion {
  public:
   Discretion(const Market& market, AgentIndex reader) : market_(market), reader_(reader) {}
 
-  ShownValue Value(const Expression& expression, const Contract& contract) const {
+  // `whole` is the test or key that `expression` is part of.
+  ShownValue Value(const Expression& expression, const Expression& whole,
+                   const Contract& contract) const {
     const ValueView value = market_.Decode(expression, expression.Evaluate(contract));
-    return MayNamePeople(expression) && IsOthersId(value) ? ShownValue() : value;
+    return MayNamePeople(expression) && IsOthersId(value, whole) ? ShownValue() : value;
   }
 
   std::string Text(const Expression& expression) const {
@@ -23,8 +25,9 @@ class Discretion {
     std::string text;
     const char* copied = expression.source.begin();
     expression.Walk([&](const Expression& node) {
-      if (node.op != Op::kText || !IsOthersId(market_.Decode(node, node.constant))) return;
-      text.append(copied, node.source.begin()).append("(another applicant)");
+      if (node.op != Op::kText || !IsOthersId(market_.Decode(node, node.constant), expression))
+        return;
+      text.append(copied, node.source.begin()).append("(withheld)");
       copied = node.source.end();
     });
     return text.append(copied, expression.source.end());
@@ -40,9 +43,21 @@ class Discretion {
     return may;
   }
 
-  bool IsOthersId(const ValueView& value) const {
+  // In `home = branch.id`, a home of "2" is school 2, even if there is also a pupil 2.
+  static bool ComparesBranches(const Expression& test) {
+    return (test.op == Op::kEqual || test.op == Op::kNotEqual || test.op == Op::kIn ||
+            test.op == Op::kNotIn) &&
+           std::ranges::any_of(test.operands,
+                               [](const Expression& side) { return side.op == Op::kBranchId; }) &&
+           std::ranges::all_of(test.operands, [](const Expression& side) {
+             return side.operands.empty() && side.op != Op::kAgentId;
+           });
+  }
+
+  bool IsOthersId(const ValueView& value, const Expression& whole) const {
     const auto* text = std::get_if<absl::string_view>(&value);
-    if (text == nullptr) return false;
+    if (text == nullptr || (ComparesBranches(whole) && market_.FindBranch(*text).exists()))
+      return false;
     const AgentIndex agent = market_.FindAgent(*text);
     return agent.exists() && agent != reader_;
   }
@@ -51,12 +66,12 @@ class Discretion {
   AgentIndex reader_;
 };
 
-const Expression& FirstFailure(const Expression& test, const Contract& contract) {
-  if (test.op != Op::kAnd) return test;
+const Expression* FirstFailure(const Expression& test, const Contract& contract) {
+  if (test.op != Op::kAnd) return &test;
   for (const Expression& part : test.operands) {
     if (!part.Holds(contract)) return FirstFailure(part, contract);
   }
-  return test;
+  return &test;
 }
 
 class Explainer {
@@ -89,19 +104,21 @@ class Explainer {
 
  private:
   void AddFailedTest(const Expression& eligible, Decision& decision) const {
-    const Expression& test = FirstFailure(eligible, decision.contract);
+    const Expression& test = *FirstFailure(eligible, decision.contract);
     decision.failed_test = discretion_.Text(test);
     absl::flat_hash_map<absl::string_view, bool> seen;
     test.Walk([&](const Expression& node) {
       if (!IsName(node.op) || std::exchange(seen[node.source], true)) return;
       decision.tested_values.push_back(
-          {std::string(node.source), discretion_.Value(node, decision.contract)});
+          {std::string(node.source), discretion_.Value(node, test, decision.contract)});
     });
   }
 
   void AddComparison(const SlotGroup& group, const Contract& cutoff, Decision& decision) const {
     const Contract& contract = decision.contract;
     decision.comparison = Priorities(market_, clearing_.lottery).Compare(group, contract, cutoff);
+    if (cutoff.agent == contract.agent && cutoff.index != contract.index)
+      decision.own_cutoff = cutoff;
     if (group.rule == nullptr) {
       decision.rank = group.ranking->at(contract.index);
       decision.cutoff_rank = group.ranking->at(cutoff.index);
@@ -109,8 +126,8 @@ class Explainer {
     }
     for (const auto& [expression, descending] : group.rule->order_by) {
       decision.keys.push_back({discretion_.Text(expression), descending,
-                               discretion_.Value(expression, contract),
-                               discretion_.Value(expression, cutoff)});
+                               discretion_.Value(expression, expression, contract),
+                               discretion_.Value(expression, expression, cutoff)});
     }
     decision.lottery_number = LotteryText(clearing_.lottery.Number(contract));
     decision.cutoff_lottery_number = LotteryText(clearing_.lottery.Number(cutoff));

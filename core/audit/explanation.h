@@ -48,6 +48,7 @@ struct Decision {
   std::vector<Key> keys;
   std::string lottery_number, cutoff_lottery_number;
   uint32_t rank = 0, cutoff_rank = 0;
+  Contract own_cutoff;  // The cutoff, if it is another contract of the same agent.
   std::string text;
 };
 

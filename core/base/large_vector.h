@@ -22,8 +22,12 @@ struct LargeAllocator {
   template <typename U>
   explicit LargeAllocator(const LargeAllocator<U>&) {}
 
+  // NOLINTBEGIN(bugprone-sizeof-expression): T may be a pointer.
   T* allocate(size_t n) { return static_cast<T*>(AllocateLarge(n * sizeof(T), alignof(T))); }
-  void deallocate(T* memory, size_t n) { FreeLarge(memory, n * sizeof(T), alignof(T)); }
+  void deallocate(T* memory, size_t n) {
+    FreeLarge(static_cast<void*>(memory), n * sizeof(T), alignof(T));
+  }
+  // NOLINTEND(bugprone-sizeof-expression)
   template <typename U>
   void construct(U* place) {
     ::new (static_cast<void*>(place)) U;

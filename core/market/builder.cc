@@ -44,6 +44,7 @@ void MarketBuilder::SetLottery(absl::string_view seed, bool per_branch) {
   // The seed is hashed again for every agent, so its length multiplies the work.
   constexpr size_t kLongestSeed = 4096;
   if (seed.size() > kLongestSeed) Reject("lottery.seed", "is longer than 4,096 bytes");
+  if (!IsUtf8(seed)) Reject("lottery.seed", "is not UTF-8");
   data_.seed = std::string(seed);
   data_.per_branch_lottery = per_branch;
 }

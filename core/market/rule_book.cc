@@ -98,7 +98,11 @@ void RuleBook::Compile() {
         expression.ok()) {
       near_misses.Add(compiled.emplace(*std::move(expression)), GroupIndex::None());
     } else {
-      draft_.violations.Add(extra.field, std::string(expression.status().message()));
+      // One expression may serve two markets.
+      draft_.violations.Add(
+          extra.field,
+          absl::StrCat(draft_.field == "market" ? "" : absl::StrCat("in ", draft_.field, ", "),
+                       expression.status().message()));
     }
   }
   near_misses.Report([&](GroupIndex group, absl::string_view text) {

@@ -33,7 +33,9 @@ absl::Status ReadQuoted(absl::string_view source, Token& token) {
   const char quote = source[token.begin];
   token.kind = quote == '\'' ? Token::kText : Token::kQuotedName;
   for (size_t at = token.begin + 1; at < source.size(); ++at) {
-    if (source[at] == quote && (++at == source.size() || source[at] != quote)) {
+    const bool is_quote = source[at] == quote;
+    if (is_quote) ++at;  // Two quotes stand for one.
+    if (is_quote && (at == source.size() || source[at] != quote)) {
       token.end = at;
       if (token.kind == Token::kQuotedName) absl::AsciiStrToLower(&token.text);
       return absl::OkStatus();

@@ -72,6 +72,7 @@ void WriteDecision(const Market& market, const Decision& decision, Encoder& enco
   out.set_cutoff_lottery_number(decision.cutoff_lottery_number);
   out.set_rank(decision.rank);
   out.set_cutoff_rank(decision.cutoff_rank);
+  out.set_cutoff_is_own(decision.own_cutoff.exists());
 }
 
 absl::StatusOr<std::vector<AgentIndex>> NamedAgents(const v1::ExplainRequest& request,

@@ -81,6 +81,29 @@ absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outc
   return claims;
 }
 
+// Only assignments are judged, but a list of the unmatched that is at odds with them is suspect.
+void CheckUnmatched(const Market& market, const v1::Outcome& outcome, std::span<const Claim> claims,
+                    const Execution& execution, std::vector<std::string>& warnings) {
+  if (outcome.unmatched_agents().empty()) return;
+  std::vector<bool> seated(market.agents().size());
+  for (size_t i = 0; i < claims.size() && !execution.Cancelled(); ++i) {
+    const AgentIndex agent = market.FindAgent(claims[i].agent);
+    if (agent.exists()) seated[agent.value()] = true;
+  }
+  constexpr int kMostNamed = 5;
+  int named = 0;
+  for (const std::string& id : outcome.unmatched_agents()) {
+    if (named == kMostNamed || execution.Cancelled()) return;
+    const AgentIndex agent = market.FindAgent(id);
+    if (agent.exists() && !seated[agent.value()]) continue;
+    ++named;
+    warnings.push_back(absl::StrCat("the outcome calls ", Quote(id), " unmatched, but ",
+                                    agent.exists()
+                                        ? "also gives them a seat, which is what is judged"
+                                        : "the market has no such agent"));
+  }
+}
+
 }  // namespace
 
 absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResponse& response) {
@@ -88,6 +111,7 @@ absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResp
   ASSIGN_OR_RETURN(const std::vector<Claim> claims,
                    ClaimsOf(market, request.outcome(), call.execution));
   std::vector<std::string> warnings = market.data().warnings;
+  CheckUnmatched(market, request.outcome(), claims, call.execution, warnings);
   ASSIGN_OR_RETURN(const Clearing mechanism, Clear(market, call.execution, warnings, call.solved));
   ASSIGN_OR_RETURN(const Verdict verdict, Verify(market, mechanism, claims, call.execution));
 

@@ -105,6 +105,35 @@ TEST(Explain, NeverRevealsAnotherAgentsId) {
                          Not(HasSubstr("'cat")), Not(HasSubstr("\"cat"))));
 }
 
+TEST(Explain, DoesNotTakeASchoolsNumberForAPupils) {
+  const Cleared cleared(
+      {.agents = {{"1", {{"home", "2"}, {"twin", "2"}}, {{"1"}}}, {"2", {}, {}}},
+       .branches = {{"1", {}, {{"walk", 1, "home = branch.id"}, {"alone", 1, "twin IS NULL"}}},
+                    {"2", {}, {}}}});
+  const Explanation explanation = ExplanationOf(cleared, AgentIndex(0));
+  EXPECT_THAT(explanation.refusals.at(0).text, HasSubstr(R"(home is "2")"));
+  EXPECT_THAT(explanation.refusals.at(1).text, HasSubstr("twin is withheld"));
+}
+
+TEST(Explain, KnowsWhenTheWinnerIsTheAgentOnOtherTerms) {
+  const Cleared cleared(
+      {.agents = {{"di", {}, {{"b", "low", {{"bid", 1.0}}}, {"b", "high", {{"bid", 5.0}}}}},
+                  {"ada", {}, {{"b", "", {{"bid", 3.0}}}}}},
+       .branches = {{"b", {}, {{"all", 1, "", "bid DESC"}}}}});
+  EXPECT_EQ(ExplanationOf(cleared, AgentIndex(0)).refusals.at(0).text,
+            "At b (low), others had higher priority than di on these terms. di then won a seat "
+            "there as b (high), where bid is 5 and not 1.");
+  EXPECT_FALSE(ExplanationOf(cleared, AgentIndex(1)).refusals.at(0).own_cutoff.exists());
+}
+
+TEST(Explain, OrdersDatesByTime) {
+  const Cleared cleared({.agents = {{"a", {{"sent", "2027-01-06"}}, {{"b"}}},
+                                    {"c", {{"sent", "2027-01-05"}}, {{"b"}}}},
+                         .branches = {{"b", {}, {{"all", 1, "", "sent"}}}}});
+  EXPECT_THAT(ExplanationOf(cleared, AgentIndex(0)).refusals.at(0).text,
+              HasSubstr("and earlier comes first."));
+}
+
 TEST(Waitlists, HoldTheEligibleWhoWantedASlotInPriorityOrder) {
   size_t entries = 0;
   for (unsigned seed = 0; seed < 400; ++seed) {
