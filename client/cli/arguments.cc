@@ -334,12 +334,19 @@ class CommandLine {
   }
 
   void SettleFormat(bool with_html) {
-    const std::map<std::string, Format> formats = {
-        {"json", Format::kJson}, {"csv", Format::kCsv}, {"html", Format::kHtml}};
+    const std::map<std::string, Format> formats = {{"json", Format::kJson},
+                                                   {"csv", Format::kCsv},
+                                                   {"html", Format::kHtml},
+                                                   {"htm", Format::kHtml}};
+    const std::set<std::string> foreign = {".tsv",   ".xls",  ".ods",   ".pdf", ".xml",
+                                           ".jsonl", ".yaml", ".txtpb", ".pb"};
     const std::string extension = Extension(arguments_.output);
-    if (extension == ".xlsx" || extension == ".binpb")
-      throw CLI::ValidationError(
-          "--output", "results are written as text; use .csv, which Excel opens, or .json");
+    if (extension == ".xlsx" || extension == ".binpb" ||
+        (format_.empty() && foreign.contains(extension))) {
+      throw CLI::ValidationError("--output",
+                                 absl::StrCat("results are not written as ", extension,
+                                              "; use .csv, which Excel opens, .json or .txt"));
+    }
     const auto found =
         formats.find(!format_.empty() || extension.empty() ? format_ : extension.substr(1));
     if (found == formats.end()) return;

@@ -8,6 +8,7 @@
 #include "client/cli/terminal.h"
 #include "client/embedded.h"
 #include "client/io/csv_writer.h"
+#include "client/io/formats.h"
 #include "client/io/outcome_file.h"
 #include "client/io/output_file.h"
 #include "client/render/csv.h"
@@ -253,14 +254,17 @@ class Runner {
   CallOptions call_;
 };
 
-// A result must never take the place of the data that it came from.
+// A result must never take the place of the data that it came from. Only JSON and binary markets
+// may be converted in place, since the others can hold more than a market: sheets, or comments.
 absl::Status CheckOutput(const Arguments& arguments) {
+  const FileFormat format = FormatByExtension(arguments.market);
+  if (arguments.command == "convert" &&
+      (format == FileFormat::kJson || format == FileFormat::kBinary))
+    return absl::OkStatus();
   for (const std::string& input : {arguments.market, arguments.second}) {
-    if (std::error_code error; arguments.command != "convert" &&
-                               std::filesystem::equivalent(input, arguments.output, error)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("--output ", arguments.output, " is also an input"));
-    }
+    if (!IsPartOfMarket(arguments.output, input)) continue;
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--output ", arguments.output, " is also an input, or would become one; write elsewhere"));
   }
   return absl::OkStatus();
 }

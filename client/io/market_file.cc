@@ -94,20 +94,47 @@ absl::StatusOr<MarketFile> ReadFolder(const std::string& path, const ReadOptions
   return tables::ReadTables(std::move(set), options, findings);
 }
 
-absl::StatusOr<MarketFile> Read(const std::string& path, const ReadOptions& options) {
+fs::path ParentOf(const fs::path& path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+// The folder of tables that `path` stands for, if any.
+std::optional<fs::path> FolderOf(const std::string& path) {
   std::error_code ignored;
-  if (path != "-" && fs::is_directory(path, ignored)) return ReadFolder(path, options);
-  ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(path));
+  if (path != "-" && fs::is_directory(path, ignored)) return path;
   // A file with a table's own name stands for its folder. Any other might not be the one read.
   const std::optional<tables::TableMatch> match = tables::MatchFile(path);
-  if (match && match->own_name && FormatByExtension(path) == FileFormat::kCsv) {
-    const fs::path folder = fs::path(path).parent_path();
-    return ReadFolder(folder.empty() ? "." : folder.string(), options);
+  if (match && match->own_name && FormatByExtension(path) == FileFormat::kCsv &&
+      fs::exists(path, ignored)) {
+    return ParentOf(path);
   }
+  return std::nullopt;
+}
+
+absl::StatusOr<MarketFile> Read(const std::string& path, const ReadOptions& options) {
+  if (const std::optional<fs::path> folder = FolderOf(path)) return ReadFolder(*folder, options);
+  ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(path));
   return Parse(bytes, path, options);
 }
 
 }  // namespace
+
+bool IsPartOfMarket(const std::string& output, const std::string& path) {
+  const auto same = [](const fs::path& a, const fs::path& b) {
+    std::error_code ignored;
+    return fs::equivalent(a, b, ignored);
+  };
+  const std::optional<fs::path> folder = FolderOf(path);
+  if (!folder) return same(output, path);
+  if (same(output, *folder) || (tables::MatchFile(output) && same(ParentOf(output), *folder)))
+    return true;
+  std::error_code error;  // A link may give a table another name.
+  for (fs::directory_iterator it(*folder, error); !error && it != fs::directory_iterator();
+       it.increment(error)) {
+    if (tables::MatchFile(it->path()) && same(output, it->path())) return true;
+  }
+  return false;
+}
 
 absl::StatusOr<MarketFile> ParseMarket(const Bytes& bytes, const std::string& path,
                                        const ReadOptions& options) {

@@ -45,6 +45,10 @@ absl::StatusOr<MarketFile> ReadMarket(const std::string& path, const ReadOptions
 absl::StatusOr<MarketFile> ParseMarket(const Bytes& bytes, const std::string& path,
                                        const ReadOptions& options = {});
 
+// Whether writing to `output` would change what ReadMarket(`path`) reads: it is that file or
+// folder, or would be one of the folder's tables.
+bool IsPartOfMarket(const std::string& output, const std::string& path);
+
 // A valid market as JSON in row form, with a line for each agent and each slot group.
 std::string MarketToJson(const v1::Market& market);
 

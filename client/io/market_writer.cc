@@ -99,7 +99,7 @@ absl::Status WriteFolder(const v1::Market& market, const std::string& path) {
          it.increment(error)) {
       const std::string name = it->path().filename();
       const std::optional<tables::TableMatch> match = tables::MatchFile(name);
-      if (match && match->own_name && name != (*files)[match->kind].first) {
+      if (match && name != (*files)[match->kind].first) {
         return CannotWrite(path, absl::StrCat(Quote(name), " would clash with ",
                                               (*files)[match->kind].first, "; move it first"));
       }

@@ -109,6 +109,33 @@ void LearnIds(const v1::Market& market, Speller& agents, Speller& branches, Spel
   }
 }
 
+// Without these checks, a file of the wrong shape would be judged not stable.
+void CheckShape(Table& table, const v1::Market& market, Findings& findings) {
+  std::string header;
+  for (const Heading& heading : table.header.headings) header += NameKey(heading.text);
+  if (header == "branchslotpositionagenttermschoice")
+    findings.Fault(table.name,
+                   "these are waitlists; verify takes what solve prints without --waitlists");
+  if (table.Find("terms") != nullptr || table.size() == 0) return;
+  bool some_have = false, some_lack = false;
+  const auto note = [&](const std::string& terms) {
+    (terms.empty() ? some_lack : some_have) = true;
+  };
+  for (const v1::Agent& agent : market.agents()) {
+    for (const v1::Preference& preference : agent.preferences()) note(preference.terms());
+  }
+  for (const v1::AgentBlock& block : market.agent_blocks()) {
+    some_lack |= block.terms().dictionary().empty();
+    std::ranges::for_each(block.terms().dictionary(), note);
+  }
+  constexpr absl::string_view kAdvice = "; add it, or name it with --column terms=HEADER";
+  if (some_have && some_lack) {
+    findings.Warn(table.name, "no column \"terms\", though some contracts have terms", kAdvice);
+  } else if (some_have) {
+    findings.Fault(table.name, "no column \"terms\", though every contract has terms", kAdvice);
+  }
+}
+
 absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& market,
                                              const ReadOptions& options, Findings& findings) {
   const TableSpec spec{.required = {"agent", "branch"},
@@ -123,6 +150,7 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
                     Quote(role), "?");
     }
   }
+  CheckShape(*table, market, findings);
   Speller agents(*table, "agent", false, findings), branches(*table, "branch", true, findings);
   Speller terms(*table, "terms", true, findings), slots(*table, "slot", true, findings);
   LearnIds(market, agents, branches, terms, slots);

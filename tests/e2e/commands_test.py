@@ -52,6 +52,7 @@ class Commands(unittest.TestCase):
         self.assertIn('did you mean "solve"', slotmatch("slove", RESERVES, exit_code=2).stderr)
         for words in [], ["solve"], ["solve", "gone.json"], ["solve", RESERVES, "--format", "xml"], ["explain", RESERVES], ["simulate", RESERVES, "--draws", -1]:
             self.assertEqual(slotmatch(*words, exit_code=2).stdout, "")
+        self.assertIn("seed: is not UTF-8", slotmatch("solve", RESERVES, "--seed", "\udcff", exit_code=2).stderr)
         self.assertIn('no agent "nobody"', slotmatch("explain", RESERVES, "--agent", "nobody", exit_code=2).stderr)
         self.assertIn("UNAVAILABLE", slotmatch("solve", RESERVES, "--server", free_address(), "--attempts", 1, exit_code=3).stderr)
 
@@ -99,6 +100,34 @@ class Commands(unittest.TestCase):
         slotmatch("solve", market, "-o", output, exit_code=2)
         self.assertEqual((output.read_text(), len(list(market.parent.iterdir()))), ("before", 2))
         self.assertIn("also an input", slotmatch("solve", market, "-o", market, exit_code=2).stderr)
+
+    def test_no_output_takes_the_place_of_an_input(self):
+        folder = scratch()
+        tables, book = folder / "tables", folder / "m.xlsx"
+        for target in tables, book, folder / "m.json":
+            slotmatch("init", "-o", target)
+        (folder / "link.csv").symlink_to(tables / "agents.csv")
+        before = {path: path.read_bytes() for path in (book, *tables.iterdir())}
+        for command, market, output in [("solve", tables, tables / "agents.csv"), ("solve", tables / "slots.csv", tables / "applications.csv"), ("solve", tables, tables / "schools.csv"),
+                                        ("solve", tables, folder / "link.csv"), ("convert", book, book), ("convert", tables, tables), ("convert", tables, tables / "slots.xlsx")]:
+            self.assertIn("also an input", slotmatch(command, market, "-o", output, exit_code=2).stderr)
+        self.assertEqual({path: path.read_bytes() for path in (book, *tables.iterdir())}, before)
+        slotmatch("solve", tables, "-o", tables / "outcome.csv")
+        slotmatch("convert", folder / "m.json", "--seed", 5, "-o", folder / "m.json")
+        self.assertIn("not written as .tsv", slotmatch("solve", tables, "-o", folder / "out.tsv", exit_code=2).stderr)
+
+    def test_verify_tells_a_wrong_file_from_a_wrong_outcome(self):
+        airline = EXAMPLES / "airline/airline-upgrades.json"
+        self.assertIn('no column "terms"', slotmatch("verify", airline, "-", input="agent,branch\nada,first\n", exit_code=2).stderr)
+        waitlists = slotmatch("solve", RESERVES, "--waitlists", "--format", "csv").stdout
+        self.assertIn("these are waitlists", slotmatch("verify", RESERVES, "-", input=waitlists, exit_code=2).stderr)
+        outcome = slotmatch("solve", RESERVES, "--format", "csv").stdout
+        warnings = slotmatch("verify", RESERVES, "-", input=outcome + "ana,,,,\nnobody,,,,\ngus,,,,\n").stderr.splitlines()
+        self.assertEqual([line.split('"')[1] for line in warnings], ["ana", "nobody"])
+
+    def test_studies_say_what_they_cannot_show(self):
+        self.assertIn("only one order was solved", slotmatch("precedence", RESERVES, "--group-by", "minority").stderr)
+        self.assertIn("in market_a, unknown attribute", slotmatch("compare", RESERVES, RESERVES, "--group-by", "tier", exit_code=2).stderr)
 
     def test_a_terminal_gets_short_tables_and_no_control_characters(self):
         market = queue(100)

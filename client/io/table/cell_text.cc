@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <initializer_list>
 #include <span>
 
@@ -115,11 +116,20 @@ bool IsErrorCell(absl::string_view text) {
          (text.back() == '!' || text.back() == '?' || text.back() == '#');
 }
 
+bool IsRounded(absl::string_view text) {
+  if (text.empty() || !absl::ascii_isdigit(text[0])) return false;
+  const size_t plus = text.find('+');
+  return plus != absl::string_view::npos && plus >= 2 &&
+         absl::ascii_tolower(text[plus - 1]) == 'e' &&
+         (ParseNumber(text, '.') || ParseNumber(text, ','));
+}
+
 bool IsTotalLabel(absl::string_view text) {
   static constexpr absl::string_view kLabels[] = {"total",  "totals", "grandtotal", "subtotal",
                                                   "sum",    "summe",  "gesamt",     "celkem",
                                                   "totaal", "totale", "average",    "totalseats"};
-  return IsOneOf(NameKey(text), kLabels);
+  return IsOneOf(NameKey(text), kLabels) || absl::StartsWithIgnoreCase(text, "total ") ||
+         absl::EndsWithIgnoreCase(text, " total");
 }
 
 std::optional<bool> ParseFlagWord(absl::string_view text) {
@@ -173,6 +183,13 @@ std::optional<Number> ParseNumber(absl::string_view text, char decimal) {
   const std::optional<double> value = ToDouble(plain);
   if (!value) return std::nullopt;
   return Number{*value, unit};
+}
+
+double AsShown(double number) {
+  if (number == std::trunc(number)) return number;
+  char text[32];
+  const char* end = std::to_chars(text, std::end(text), number, std::chars_format::general, 15).ptr;
+  return ToDouble({text, static_cast<size_t>(end - text)}).value_or(number);
 }
 
 bool AllDigits(absl::string_view text) { return !TakeDigits(text).empty() && text.empty(); }

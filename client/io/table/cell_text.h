@@ -33,7 +33,10 @@ bool IsPlaceholder(absl::string_view text);
 // #DIV/0!, #REF! and the like. #N/A is a missing mark instead.
 bool IsErrorCell(absl::string_view text);
 
-// Total, Sum, Subtotal and the like.
+// 1.23457E+11 and the like, which is all that Excel keeps of a long number.
+bool IsRounded(absl::string_view text);
+
+// Total, Sum, District total and the like.
 bool IsTotalLabel(absl::string_view text);
 
 // Yes, N, TRUE and the like, in the languages that Excel commonly saves them in. Not digits.
@@ -50,6 +53,9 @@ struct Number {
 // Reads a finite number whose decimal mark is `decimal`, '.' or ','. Thousands may be separated by
 // the other mark, a space or an apostrophe, but only in well-formed groups.
 std::optional<Number> ParseNumber(absl::string_view text, char decimal);
+
+// `number` to the 15 digits that a spreadsheet shows and compares. Whole numbers stay as they are.
+double AsShown(double number);
 
 bool AllDigits(absl::string_view text);
 

@@ -20,6 +20,8 @@ enum class Reading { kNumbers, kFlags, kDates, kTexts };
 // How many cells look like each kind of value.
 struct Census {
   size_t missing = 0, numbers = 0, words = 0, dates = 0, others = 0;
+  size_t unread_dates = 0;     // Of `others`.
+  std::string unread_date;     // One of those.
   bool only_bits = true;       // Every number is 0 or 1.
   bool sure_words = false;     // Some flag is more than a letter that could be a grade or a code.
   bool leading_zeros = false;  // As in a postcode.
@@ -43,8 +45,13 @@ void CountEntry(absl::string_view text, size_t cells, Census& census) {
   } else if (ParseFlagWord(text)) {
     census.words += cells;
     census.sure_words |= text.size() > 1 || absl::ascii_tolower(text[0]) == 'y';
+  } else if (IsDate(text)) {
+    census.dates += cells;
   } else {
-    (IsDate(text) ? census.dates : census.others) += cells;
+    census.others += cells;
+    if (!ResemblesMoment(text)) return;
+    if (census.unread_dates == 0) census.unread_date = std::string(text);
+    census.unread_dates += cells;
   }
 }
 
@@ -191,7 +198,11 @@ void ReadAttribute(Columns columns, const Usage& usage, std::optional<ValueType>
       findings.Warn(place, "it has only 1 and 0, so it is read as flags and a blank counts as 0; ",
                     "to sort blanks last, name it as a number_column in the settings table");
     }
-    if (usage.ordered && reading == Reading::kTexts) {
+    if (usage.ordered && reading == Reading::kTexts && 2 * census.unread_dates > census.others) {
+      findings.Fault(place, Quote(census.unread_date),
+                     " looks like a date or a time, but cannot be read as one; write it like "
+                     "2024-01-31 09:05, or name the column as a text_column in the settings table");
+    } else if (usage.ordered && reading == Reading::kTexts) {
       findings.Warn(
           place,
           "it is sorted as text, letter by letter; for another order, use CASE WHEN in the rule");

@@ -126,6 +126,11 @@ std::vector<bool> ReadEntries(const Values& values, Findings& findings,
   return bad;
 }
 
+// As in 70.89999999999999, a formula's result that was pasted as a value.
+bool HasRoundingError(double number) {
+  return AsShown(number) != number && FormatNumber(AsShown(number)).size() <= 9;
+}
+
 void CheckPercentages(const Values& values, uint32_t example, bool some_bare,
                       const NumberHints& hints, Findings& findings) {
   const size_t row = values.FindRow([&](uint32_t code) { return code == example; });
@@ -175,7 +180,7 @@ void ReadNumbers(Values& values, const NumberHints& hints, const ReadOptions& op
   const char decimal = DecimalMark(values, hints, options, findings);
   if (decimal == 0) return;
   absl::string_view unit;
-  uint32_t with_unit = kNone;
+  uint32_t with_unit = kNone, noisy = kNone;
   bool some_bare = false;
   std::vector<bool> other_mark(column.entries()), other_unit(column.entries());
   const std::vector<bool> bad =
@@ -193,6 +198,9 @@ void ReadNumbers(Values& values, const NumberHints& hints, const ReadOptions& op
           return static_cast<bool>(other_mark[entry] =
                                        ParseNumber(text, decimal == '.' ? ',' : '.').has_value());
         if (hints.whole && !number->unit.empty()) return false;
+        const bool stored_at_length = column.is_number(entry) && text.size() > 16;
+        if (stored_at_length && hints.whole) number->value = AsShown(number->value);
+        if (stored_at_length && noisy == kNone && HasRoundingError(number->value)) noisy = entry;
         values.numbers[entry] = number->value;
         if (number->unit.empty()) {
           some_bare |= number->value != 0;
@@ -212,6 +220,11 @@ void ReadNumbers(Values& values, const NumberHints& hints, const ReadOptions& op
       absl::StrCat("does not fit the decimal ", decimal == '.' ? "point" : "comma",
                    options.decimal.empty() ? " of the other cells" : " that --decimal sets"),
       findings);
+  if (noisy != kNone) {
+    findings.Warn(values.table->Place(column), Quote(column.text(noisy)), " is shown as ",
+                  FormatNumber(AsShown(values.numbers[noisy])),
+                  " but does not tie with it; round the column if it should");
+  }
   if (unit == "%") {
     some_bare |=
         values.FindRow([](uint32_t code) { return code > Column::kInteger; }) < column.codes.size();

@@ -10,9 +10,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "client/io/table/cell_text.h"
-#include "client/io/table/column_values.h"
+
 #include "client/io/table/unicode.h"
 #include "core/base/text.h"
 
@@ -132,6 +133,17 @@ auto NumberedColumns(AnyTable& table, absl::string_view role) {
   return columns;
 }
 
+// The number in a heading such as "Your second choice" or "Choice 2 (day school)", or 0.
+int NumberIn(absl::string_view heading) {
+  for (const absl::string_view word : absl::StrSplit(heading, absl::ByAnyChar(" _-#:()[]?*"))) {
+    if (const std::optional<int> ordinal = ParseOrdinal(word)) return *ordinal;
+  }
+  heading.remove_prefix(std::min(heading.size(), heading.find_first_of("0123456789")));
+  const absl::string_view digits = heading.substr(0, heading.find_first_not_of("0123456789"));
+  int number = 0;
+  return digits.size() <= 2 && absl::SimpleAtoi(digits, &number) ? number : 0;
+}
+
 // A choice lost to a slip in its header would go unnoticed.
 void CheckUnreadChoices(const Table& agents, const std::map<int, Column*>& choices,
                         Findings& findings) {
@@ -145,7 +157,11 @@ void CheckUnreadChoices(const Table& agents, const std::map<int, Column*>& choic
   for (const Heading& heading : agents.header.headings) {
     const std::string key = letters(heading.text);
     if (!heading.name.empty() && !heading.is_attribute) continue;
-    if (!NearestWord(key, stems).empty()) {
+    const int number = NumberIn(heading.text);
+    const bool lost = heading.name.empty() && number > 0 && !choices.contains(number) &&
+                      (absl::StrContains(key, stems[0]) || absl::StrContains(key, "choice") ||
+                       absl::StrContains(key, "preference"));
+    if (lost || !NearestWord(key, stems).empty()) {
       findings.Fault(place, "column ", Quote(heading.text),
                      " looks like a choice, but is not read as one; ",
                      "rename it, or name it with --column \"choice N=HEADER\"");
@@ -264,6 +280,30 @@ Contracts ReadNumberedChoices(Table& agents, const ContractContext& context) {
   return contracts;
 }
 
-bool HasNumberedChoices(const Table& agents) { return !NumberedColumns(agents, "choice ").empty(); }
+bool HasNumberedChoices(const Header& header) {
+  return std::ranges::any_of(header.headings, [](const Heading& heading) {
+    return !heading.is_attribute && absl::StartsWith(heading.name, "choice ");
+  });
+}
+
+void WarnOfFirstRowsOnly(const Values& values, const Contracts& contracts, Findings& findings) {
+  // A flag or a bid may well belong to just one contract.
+  if (values.type == ValueType::kFlag || !contracts.terms.empty()) return;
+  uint32_t blank = kNone;
+  for (size_t agent = 0; agent + 1 < contracts.starts.size(); ++agent) {
+    const auto begin = contracts.rows.begin() + contracts.starts[agent];
+    const auto end = contracts.rows.begin() + contracts.starts[agent + 1];
+    const auto first = std::min_element(begin, end);
+    for (auto row = begin; row != end; ++row) {
+      if (row == first) continue;
+      if (values.Has(*row)) return;
+      if (values.Has(*first)) blank = std::min(blank, *row);
+    }
+  }
+  if (blank == kNone) return;
+  findings.Warn(values.Place(blank),
+                "only each agent's first row has a value, so it is missing at their other choices; "
+                "if it is the agent's, fill it down or move it to the agents table");
+}
 
 }  // namespace slotmatch::tables

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "client/io/market_file.h"
+#include "client/io/table/column_values.h"
 #include "client/io/table/findings.h"
 #include "client/io/table/ids.h"
 #include "client/io/table/rule_usage.h"
@@ -40,7 +41,10 @@ Contracts ReadApplications(Table& applications, const std::vector<uint32_t>& age
 // Reads "choice 1", "terms 1" and so on, from a table with one row for each agent in turn.
 Contracts ReadNumberedChoices(Table& agents, const ContractContext& context);
 
-bool HasNumberedChoices(const Table& agents);
+bool HasNumberedChoices(const Header& header);
+
+// Warns if a column of the applications looks like an agent's attribute that is written only once.
+void WarnOfFirstRowsOnly(const Values& values, const Contracts& contracts, Findings& findings);
 
 }  // namespace slotmatch::tables
 

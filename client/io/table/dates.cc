@@ -129,8 +129,25 @@ bool TakeTime(absl::string_view& text, Moment& moment) {
   return moment.has_time = true;
 }
 
+void ShiftToUtc(int64_t offset, Moment& moment) {
+  moment.nanosecond += kDay - offset;
+  moment.day += moment.nanosecond / kDay - 1;
+  moment.nanosecond %= kDay;
+  moment.has_zone = true;
+}
+
 bool TakeZone(absl::string_view& text, Moment& moment) {
+  static constexpr std::pair<absl::string_view, int> kHoursAhead[] = {
+      {"HST", -10}, {"AKST", -9}, {"AKDT", -8}, {"PST", -8},  {"PDT", -7}, {"MST", -7},
+      {"MDT", -6},  {"CST", -6},  {"CDT", -5},  {"EST", -5},  {"EDT", -4}, {"WET", 0},
+      {"WEST", 1},  {"BST", 1},   {"CET", 1},   {"CEST", 2},  {"EET", 2},  {"EEST", 3},
+      {"JST", 9},   {"AEST", 10}, {"AEDT", 11}, {"NZST", 12}, {"NZDT", 13}};
   Skip(text, " ");
+  for (size_t i = 0; !text.empty() && i < std::size(kHoursAhead); ++i) {
+    if (!TakeWord(text, kHoursAhead[i].first)) continue;
+    ShiftToUtc(kHoursAhead[i].second * kHour, moment);
+    return true;
+  }
   moment.has_zone = TakeName(text, {"z", "utc", "gmt"}) != 0;
   const int sign = TakeWord(text, "+") ? 1 : TakeWord(text, "-") ? -1 : 0;
   if (sign == 0) return true;
@@ -139,10 +156,8 @@ bool TakeZone(absl::string_view& text, Moment& moment) {
   int minutes = first.digits == 4 ? first.value % 100 : 0;
   if (TakeWord(text, ":")) minutes = TakeNumber(text).value;
   if (first.digits == 0 || hours > 14 || minutes > 59) return false;
-  moment.nanosecond += kDay - sign * (hours * kHour + minutes * kMinute);
-  moment.day += moment.nanosecond / kDay - 1;
-  moment.nanosecond %= kDay;
-  return moment.has_zone = true;
+  ShiftToUtc(sign * (hours * kHour + minutes * kMinute), moment);
+  return true;
 }
 
 }  // namespace
@@ -157,6 +172,23 @@ std::optional<Moment> ParseMoment(absl::string_view text, DateOrder order) {
     return std::nullopt;
   }
   return text.empty() ? std::optional(moment) : std::nullopt;
+}
+
+bool ResemblesMoment(absl::string_view text) {
+  if (text.size() > 64) return false;
+  bool after_day = false;
+  while (!text.empty()) {
+    const Part number = TakeNumber(text);
+    if (number.digits == 0) {
+      text.remove_prefix(1);
+    } else if (number.digits <= 2) {
+      if (TakeWord(text, ":") && TakeNumber(text).digits == 2) return true;
+      after_day = true;
+    } else if (after_day && number.value >= 1900 && number.value < 2100) {
+      return true;
+    }
+  }
+  return false;
 }
 
 std::string FormatMoment(const Moment& moment, MomentStyle style) {

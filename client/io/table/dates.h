@@ -28,6 +28,10 @@ struct Moment {
 // year.
 std::optional<Moment> ParseMoment(absl::string_view text, DateOrder order);
 
+// Whether `text` has a time of day, or a day and then a year, in any language. Such text is out of
+// order when sorted letter by letter.
+bool ResemblesMoment(absl::string_view text);
+
 // How much of the time to write even where it is zero, so that the text compares with a rule's.
 struct MomentStyle {
   bool operator==(const MomentStyle&) const = default;

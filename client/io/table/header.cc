@@ -192,7 +192,10 @@ class Interpretation {
   void AssignNumbered(const TableSpec& spec) {
     std::map<std::string, std::vector<std::pair<int, size_t>>> families;
     for (size_t c = 0; c < headings.size(); ++c) {
-      const auto split = SplitNumbered(keys_[c]);
+      absl::string_view key = keys_[c];
+      for (const char* remark : {"optional", "required", "mandatory", "ifany", "ifapplicable"})
+        absl::ConsumeSuffix(&key, remark);
+      const auto split = SplitNumbered(key);
       if (!split || !headings[c].name.empty() ||
           Contains(spec.attributes, absl::AsciiStrToLower(headings[c].text))) {
         continue;

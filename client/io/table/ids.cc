@@ -16,14 +16,6 @@ namespace {
 
 constexpr uint32_t kUnseen = kNone - 2;
 
-// Whether `text` is like 1.23457E+11, which is all that Excel keeps of a long number.
-bool IsRounded(absl::string_view text) {
-  const size_t plus = text.find('+');
-  return plus != absl::string_view::npos && plus >= 2 &&
-         absl::ascii_tolower(text[plus - 1]) == 'e' &&
-         (ParseNumber(text, '.') || ParseNumber(text, ','));
-}
-
 }  // namespace
 
 uint32_t IdIndex::FindRespelt(absl::string_view text) {
@@ -82,7 +74,7 @@ const char* IdFault(absl::string_view text) {
   if (!IsPlainText(text)) return "has a line break or another control character";
   if (IsErrorCell(text) || absl::EqualsIgnoreCase(text, "#N/A")) return "is a spreadsheet error";
   if (absl::EqualsIgnoreCase(text, "N/A") || IsPlaceholder(text)) return "is not an id";
-  if (absl::ascii_isdigit(text[0]) && IsRounded(text)) {
+  if (IsRounded(text)) {
     return "has lost digits in a spreadsheet; format the column as text and fill it again";
   }
   return nullptr;

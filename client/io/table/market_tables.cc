@@ -54,6 +54,11 @@ class MarketReader {
     ReadAttributes();
     RETURN_IF_ERROR(findings_.status());
     ListEmptyAttributes();
+    for (const Values& values : values_[kApplications]) {
+      const std::string& name = values.column->heading.name;
+      if (usage_.names().contains(name) && !HasAttribute(agents_, name))
+        WarnOfFirstRowsOnly(values, contracts_, findings_);
+    }
     AddBranchAttributes();
     AddAgentBlocks(agent_ids_.ids, contracts_, values_[kAgents], values_[kApplications], market_);
     return MarketFile{std::move(market_), std::move(findings_.warnings())};
@@ -70,7 +75,28 @@ class MarketReader {
     return tables_[kind].has_value();
   }
 
+  // A web form's export is the agents table, though people call it the applications.
+  bool RecogniseFormExport() {
+    std::optional<Sheet>& sheet = set_.sheets[kApplications];
+    Findings trial;
+    if (!sheet || FindHeader(*sheet, {.required = {"agent", "choice", "branch"}}, options_, trial))
+      return true;
+    const auto header =
+        FindHeader(*sheet, {.required = {"agent"}, .numbered_choices = true}, options_, trial);
+    if (!header || !HasNumberedChoices(*header)) return true;
+    if (set_.sheets[kAgents]) {
+      findings_.Fault(
+          sheet->name, "it has a column for each choice; move those into ",
+          set_.sheets[kAgents]->name,
+          ", or give it a row for each choice, with the columns agent, choice and branch");
+      return false;
+    }
+    std::swap(sheet, set_.sheets[kAgents]);
+    return true;
+  }
+
   bool LoadTables() {
+    if (!RecogniseFormExport()) return false;
     bool loaded = Load(kSlots, SlotsSpec(), {});
     if (loaded) rules_ = ReadRules(*slots_, usage_, findings_);
     for (const std::string& expression : options_.expressions) {
@@ -87,7 +113,7 @@ class MarketReader {
         Load(kApplications, {.required = {"agent", "choice", "branch"}, .optional = {"terms"}},
              usage_.names());
     if (!loaded || !agents_) return loaded;
-    if (!has_applications && !HasNumberedChoices(*agents_)) {
+    if (!has_applications && !HasNumberedChoices(agents_->header)) {
       findings_.Fault(set_.name, "no applications table, and ", agents_->name,
                       " has no columns such as \"choice 1\" and \"choice 2\"");
       return false;

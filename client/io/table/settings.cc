@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "client/io/table/cell_text.h"
+#include "client/io/table/ids.h"
 #include "client/io/table/table.h"
 #include "core/base/text.h"
 
@@ -58,6 +59,8 @@ DeclaredTypes ReadSettings(Sheet sheet, ReadOptions& options, v1::Market& market
     } else if (!seen.insert(name).second) {
       findings.Fault(table->Place(row, setting), Quote(name), " is set twice");
     } else if (name == "seed") {
+      if (IsErrorCell(value) || IsRounded(value))
+        findings.Fault(place, "the seed ", Quote(value), " ", IdFault(value));
       market.mutable_lottery()->set_seed(value);
     } else if (name == "decimal") {
       choose(options.decimal, ".", ",");

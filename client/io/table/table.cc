@@ -105,7 +105,7 @@ class Loader {
                      [&](size_t c) { return Trim(row.cells[c].text).empty(); })) {
       return false;
     }
-    if (IsTotalLabel(first) || absl::EndsWithIgnoreCase(first, " total")) {
+    if (IsTotalLabel(first)) {
       findings_.Warn(Place(row.number), "skipped the ", Quote(first), " row");
       return true;
     }

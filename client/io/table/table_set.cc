@@ -43,7 +43,7 @@ std::optional<TableMatch> MatchName(absl::string_view name) {
 absl::StatusOr<TableSet> Choose(
     const std::string& set_name, const std::vector<std::string>& names,
     absl::FunctionRef<std::optional<TableMatch>(const std::string&)> match,
-    absl::FunctionRef<absl::StatusOr<Sheet>(size_t, TableKind)> open) {
+    absl::FunctionRef<absl::StatusOr<Sheet>(size_t, TableKind)> open, Findings& findings) {
   std::array<std::vector<size_t>, kTableNames.size()> own, everyday;
   for (size_t i = 0; i < names.size(); ++i) {
     if (const auto found = match(names[i]))
@@ -58,6 +58,10 @@ absl::StatusOr<TableSet> Choose(
                        " could be the ", kTableNames[kind], " table; move or rename one"));
     }
     if (found.empty()) continue;
+    if (!own[kind].empty() && !everyday[kind].empty()) {
+      findings.Warn(set_name, Quote(names[everyday[kind][0]]), " is ignored, since there is ",
+                    Quote(names[found[0]]));
+    }
     ASSIGN_OR_RETURN(set.sheets[kind], open(found[0], static_cast<TableKind>(kind)));
   }
   if (set.sheets[kSlots] && (set.sheets[kApplications] || set.sheets[kAgents])) return set;
@@ -95,12 +99,14 @@ absl::StatusOr<TableSet> OpenFolder(const std::string& path, const ReadOptions& 
     return absl::InvalidArgumentError(
         absl::StrCat("cannot read ", Printable(path), ": ", error.message()));
   std::sort(names.begin(), names.end());
-  return Choose(Printable(path), names, MatchFile,
-                [&](size_t i, TableKind kind) -> absl::StatusOr<Sheet> {
-                  const std::string file = (fs::path(path) / names[i]).lexically_normal();
-                  ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(file));
-                  return OpenSheet(bytes, Printable(file), kTableNames[kind], options, findings);
-                });
+  return Choose(
+      Printable(path), names, MatchFile,
+      [&](size_t i, TableKind kind) -> absl::StatusOr<Sheet> {
+        const std::string file = (fs::path(path) / names[i]).lexically_normal();
+        ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(file));
+        return OpenSheet(bytes, Printable(file), kTableNames[kind], options, findings);
+      },
+      findings);
 }
 
 absl::StatusOr<TableSet> OpenWorkbook(const Bytes& bytes, const std::string& name,
@@ -108,7 +114,7 @@ absl::StatusOr<TableSet> OpenWorkbook(const Bytes& bytes, const std::string& nam
   ASSIGN_OR_RETURN(const std::unique_ptr<Workbook> workbook, Workbook::Open(bytes, name));
   return Choose(
       name, workbook->sheet_names(), [](const std::string& sheet) { return MatchName(sheet); },
-      [&](size_t i, TableKind) { return workbook->ReadSheet(i, findings); });
+      [&](size_t i, TableKind) { return workbook->ReadSheet(i, findings); }, findings);
 }
 
 absl::StatusOr<Sheet> OpenSheet(const Bytes& bytes, const std::string& name,

@@ -16,7 +16,8 @@ namespace slotmatch::tables {
 CellFormat CellFormat::BuiltIn(int id) {
   const auto in = [id](int low, int high) { return id >= low && id <= high; };
   return {.date = in(14, 17) || id == 22 || in(27, 31) || id == 36 || in(50, 58),
-          .time = in(18, 22) || in(32, 35)};
+          .time = in(18, 22) || in(32, 35),
+          .percent = in(9, 10)};
 }
 
 CellFormat CellFormat::FromCode(absl::string_view code) {
@@ -41,6 +42,7 @@ CellFormat CellFormat::FromCode(absl::string_view code) {
   return {
       .date = symbols.find_first_of("dy") != std::string::npos || absl::StrContains(symbols, "mmm"),
       .time = absl::StrContains(symbols, 'h'),
+      .percent = absl::StrContains(symbols, '%'),
       .digits = zeros ? symbols.size() : 0};
 }
 
@@ -54,6 +56,10 @@ std::string CellFormat::Render(double number, bool from_1904) const {
                          .day = day_zero + day,
                          .nanosecond = ticks % kDay * 1'000'000},
                         {});
+  }
+  if (percent && std::abs(number) < 1e12) {
+    const std::string text = FormatNumber(AsShown(number * 100));
+    if (!absl::StrContains(text, 'e')) return text + "%";
   }
   std::string text = FormatNumber(number);
   if (text.size() < digits && AllDigits(text)) text.insert(0, digits - text.size(), '0');

@@ -15,11 +15,12 @@ struct CellFormat {
   // For a format code, such as "dd/mm/yyyy" or "00000".
   static CellFormat FromCode(absl::string_view code);
 
-  // The text of a number in this format: a date in ISO 8601, a whole number with its leading
-  // zeros, and any other in full. `from_1904` is the workbook's choice of day 0.
+  // The text of a number in this format: a date in ISO 8601, a percentage with its sign, a whole
+  // number with its leading zeros, and any other in full. `from_1904` is the workbook's choice of
+  // day 0.
   std::string Render(double number, bool from_1904) const;
 
-  bool date = false, time = false;
+  bool date = false, time = false, percent = false;
   size_t digits = 0;
 };
 

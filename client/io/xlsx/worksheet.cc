@@ -173,6 +173,8 @@ class SheetParser {
     } else if (type_.empty() || type_ == "n") {
       double number = 0;
       if (!absl::SimpleAtod(text, &number) || !std::isfinite(number)) return Damaged(cell_);
+      // Otherwise the rounding errors of two equal sums would decide between them.
+      if (has_formula_) number = AsShown(number);
       text = (style_ < shared.formats.size() ? shared.formats[style_] : CellFormat{})
                  .Render(number, shared.from_1904);
       cell_.is_number = true;

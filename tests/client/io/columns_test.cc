@@ -137,5 +137,14 @@ TEST(Columns, ComparedColumnsShareATypeAcrossTables) {
   EXPECT_THAT(Values(files), Mentions({"write branch.walk_zone"}));
 }
 
+TEST(Columns, TimesAreNeverSortedLetterByLetter) {
+  EXPECT_EQ(Sorted({"2027/03/14 1:30:00 AM EST", "2027/03/14 9:05:11 PM EDT"}),
+            "'2027-03-14 06:30:00' '2027-03-15 01:05:11'");
+  EXPECT_EQ(Sorted({"2027-01-05 00:30 CET"}), "'2027-01-04 23:30:00'");
+  for (const char* unread : {"2027/01/05 9:05 IST", "5 janvier 2027", "9:05 Uhr"})
+    EXPECT_THAT(Sorted({unread}), Mentions({unread, "looks like a date"}));
+  EXPECT_EQ(Sorted({"A-2027-12", "B-7"}), "'A-2027-12' 'B-7'");
+}
+
 }  // namespace
 }  // namespace slotmatch

@@ -222,5 +222,43 @@ TEST(Tables, ALargeTableIsNotCutInsideACell) {
       "ann: n{score=9}; bo: s{score=8}");
 }
 
+TEST(Tables, NoChoiceIsLostToItsHeader) {
+  for (const char* second : {"Choice 2 (optional)", "2nd choice (if any)"})
+    EXPECT_EQ(WithAgents(absl::StrCat("agent,Choice 1 (required),", second, "\nann,n,s\n")),
+              "ann: n s");
+  for (const char* second : {"What is your second choice?", "Choice 2 (day school)"}) {
+    EXPECT_THAT(WithAgents(absl::StrCat("agent,Choice 1,", second, "\nann,n,s\n")),
+                Mentions({second, "looks like a choice", "--column"}));
+  }
+  EXPECT_EQ(WithAgents("agent,Choice 1,Reason for first choice\nann,n,near\n"), "ann: n");
+}
+
+TEST(Tables, AFormsExportMayBeCalledApplications) {
+  Files files = {{"slots.csv", kPlainSlots},
+                 {"applications.csv", "Student ID,Choice 1,Choice 2\nann,s,n\n"}};
+  EXPECT_EQ(Describe(ReadFolder(files)), "ann: s n");
+  files["agents.csv"] = "agent\nann\n";
+  EXPECT_THAT(Describe(ReadFolder(files)), Mentions({"a column for each choice"}));
+}
+
+TEST(Tables, SaysWhatWouldOtherwisePassUnnoticed) {
+  const auto warnings = [](Files files) {
+    files.insert({{"slots.csv", kSlots}, {"applications.csv", kApplications}});
+    return ReadFolder(files).value().warnings;
+  };
+  EXPECT_THAT(warnings({}), testing::IsEmpty());
+  EXPECT_THAT(warnings({{"seats.csv", kPlainSlots}}),
+              Contains(Mentions({R"("seats.csv" is ignored)"})));
+  EXPECT_THAT(warnings({{"slots.csv", absl::StrCat(kSlots, "District total,3,\n")}}),
+              Contains(Mentions({R"(skipped the "District total" row)"})));
+  EXPECT_THAT(warnings({{"applications.csv",
+                         "agent,choice,branch,score\nann,1,n,5\nann,2,s,\nbo,1,s,1\n"}}),
+              Contains(Mentions({R"(row 3, column "score": only each agent's first row)"})));
+  EXPECT_THAT(Describe(ReadFolder({{"slots.csv", kSlots},
+                                   {"applications.csv", kApplications},
+                                   {"settings.csv", "setting,value\nseed,1.23457E+11\n"}})),
+              Mentions({"the seed", "lost digits"}));
+}
+
 }  // namespace
 }  // namespace slotmatch

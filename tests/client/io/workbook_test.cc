@@ -19,7 +19,8 @@ std::string Application(const std::string& agent, const std::string& x) {
   return Row(agent + Number("1") + Text("n") + x);
 }
 
-// A workbook whose applications are sorted by x. Style 1 is a date, and style 2 has three digits.
+// A workbook whose applications are sorted by x. Style 1 is a date, 2 has three digits, and 3 and 4
+// are percentages.
 absl::StatusOr<MarketFile> Read(const std::string& rows, const std::string& after_rows = "",
                                 const std::string& properties = "",
                                 const std::string& prologue = "") {
@@ -40,9 +41,11 @@ absl::StatusOr<MarketFile> Read(const std::string& rows, const std::string& afte
        "<sst><si><t/></si><si><r><t>Zo</t></r><r><t>_x00EB_ &amp; "
        "co</t></r><rPh><t>zoe</t></rPh></si></sst>"},
       {"xl/styles.xml",
-       "<s><numFmt numFmtId='164' formatCode='000'/><cellStyleXfs><xf "
+       "<s><numFmt numFmtId='164' formatCode='000'/><numFmt numFmtId='165' "
+       "formatCode='0.0%'/><cellStyleXfs><xf "
        "numFmtId='14'/></cellStyleXfs>"
-       "<cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='164'/></cellXfs></s>"},
+       "<cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='164'/><xf numFmtId='9'/><xf "
+       "numFmtId='165'/></cellXfs></s>"},
       {"xl/s.xml", "<w>" + Row(Text("branch") + Text("count") + Text("order_by")) +
                        Row(Text("n") + Number("1") + Text("x")) + Row(Text("s") + Number("1")) +
                        "</w>"},
@@ -92,6 +95,27 @@ TEST(Workbook, RefusesWhatExpandsWithoutBound) {
               Mentions({"document type"}));
   EXPECT_THAT(Describe(ParseMarket({"PK\x03\x04 and no more"}, "m.xlsx")),
               Mentions({"m.xlsx", "damaged"}));
+}
+
+TEST(Workbook, PercentagesAreReadAsInText) {
+  const auto file =
+      Read(Application(Text("a"), Number("0.07", 3)) + Application(Text("b"), Number("0.855", 4)));
+  EXPECT_EQ(Describe(file), "a: n{x=0.07}; b: n{x=0.855}");
+  EXPECT_THAT(file->warnings, testing::Contains(Mentions({R"("7%" is read as 0.07)"})));
+  EXPECT_THAT(Describe(Read(Application(Text("a"), Number("0.85", 3)) +
+                            Application(Text("b"), Number("40")))),
+              Mentions({"other cells have no % sign"}));
+}
+
+TEST(Workbook, RoundingErrorsOfFormulasDecideNothing) {
+  EXPECT_EQ(Describe(Read(
+                Application(Text("a"), "<c><f>0.7*73+0.3*66</f><v>70.899999999999991</v></c>"))),
+            "a: n{x=70.9}");
+  EXPECT_EQ(Describe(Read(Row(Text("a") + Number("1.0000000000000002") + Text("n") + Number("1")))),
+            "a: n{x=1}");
+  const auto pasted = Read(Application(Text("a"), Number("70.899999999999991")));
+  EXPECT_EQ(Describe(pasted), "a: n{x=70.89999999999999}");
+  EXPECT_THAT(pasted->warnings, testing::Contains(Mentions({"is shown as 70.9 but does not tie"})));
 }
 
 }  // namespace

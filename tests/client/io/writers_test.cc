@@ -83,12 +83,13 @@ TEST(WriteMarket, RefusesLossAndLeavesNothing) {
 }
 
 TEST(WriteMarket, ReplacesAFoldersTablesAndNothingElse) {
-  const Scratch folder(
-      {{"notes.txt", "mine"}, {"students.csv", "agent\nold\n"}, {"branches.csv", "branch\nold\n"}});
+  const Scratch folder({{"notes.txt", "mine"}, {"branches.csv", "branch\nold\n"}});
   ASSERT_EQ(Failure(FromJson(kAwkward), folder.Path()), "");
   EXPECT_EQ(MarketToJson(ReadMarket(folder.Path(), {.keep_unused = true})->market), kAwkward);
   EXPECT_THAT(folder.List(), ElementsAre("agents.csv", "applications.csv", "branches.csv",
-                                         "notes.txt", "settings.csv", "slots.csv", "students.csv"));
+                                         "notes.txt", "settings.csv", "slots.csv"));
+  EXPECT_THAT(Failure({}, Scratch(Files{{"students.csv", ""}}).Path()),
+              Mentions({"students.csv", "clash"}));
   EXPECT_THAT(Failure({}, Scratch(Files{{"Slots.tsv", ""}}).Path()),
               Mentions({"Slots.tsv", "clash"}));
 }
