@@ -1,5 +1,7 @@
 // slotmatch: turns a command's result into an exit code.
 
+#include <malloc.h>
+
 #include <cstdlib>
 #include <exception>
 
@@ -16,6 +18,9 @@ ExitCode Run(const Arguments& arguments) {
   // The libraries' own complaints only repeat the error that we print.
   setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
   google::protobuf::SetLogHandler(nullptr);
+  // Otherwise each draw of a study may give its memory to the kernel, and fault it in again.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
 
   const absl::StatusOr<ExitCode> result = RunCommand(arguments);
   if (result.ok()) return *result;

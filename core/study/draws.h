@@ -7,6 +7,7 @@
 #include <condition_variable>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -48,24 +49,30 @@ absl::Status RunTasks(size_t tasks, size_t bytes, const StudyPlan& plan, const E
   const Execution inner = outer.threads == 1 ? execution : execution.OnOneThread();
 
   std::mutex mutex;
-  std::condition_variable turn_taken;
+  std::condition_variable room_made;
   size_t folded = 0;
   absl::Status failure;
+  // Results wait here for their turn, so that threads seldom do. Task t has place t % size.
+  std::vector<std::optional<typename decltype(work(0, inner))::value_type>> finished(outer.threads +
+                                                                                     1);
   const auto run = [&](size_t task) -> absl::Status {
     ASSIGN_OR_RETURN(auto result, work(task, inner));
     std::unique_lock lock(mutex);
-    turn_taken.wait(lock, [&] { return folded == task || !failure.ok(); });
+    room_made.wait(lock, [&] { return task < folded + finished.size() || !failure.ok(); });
     RETURN_IF_ERROR(failure);
-    RETURN_IF_ERROR(fold(task, result));
-    if (plan.progress) plan.progress(task + 1, tasks);
-    ++folded;
+    finished[task % finished.size()].emplace(std::move(result));
+    for (; finished[folded % finished.size()]; ++folded) {
+      auto& oldest = finished[folded % finished.size()];
+      RETURN_IF_ERROR(fold(folded, *std::exchange(oldest, std::nullopt)));
+      if (plan.progress) plan.progress(folded + 1, tasks);
+    }
     return absl::OkStatus();
   };
   // Each thread takes the next task when it is free, so the oldest unfolded one is always running.
   std::atomic<size_t> next = 0;
   RETURN_IF_ERROR(ParallelFor(outer, outer.threads, 1, [&](size_t, size_t) {
     absl::Status status;
-    for (size_t task = 0; status.ok() && (task = next++) < tasks; turn_taken.notify_all()) {
+    for (size_t task = 0; status.ok() && (task = next++) < tasks; room_made.notify_all()) {
       try {
         status = run(task);
       } catch (const std::bad_alloc&) {
