@@ -94,6 +94,20 @@ def nation(runs):
     table("Through the server, with its peak memory (targets: 15 ×, 8 GB)", ["Shape", "Solve 1,000,000", "Solve 10,000,000", "Ratio", "Verify 10,000,000", "Explain one of them"], *rows)
 
 
+def budget(_):
+    def least(*words):
+        for megabytes in range(300, 3000, 100):
+            with Server("--memory-budget", megabytes * MILLION) as server:
+                run = subprocess.run([SLOTMATCH, *words, "--server", server.address, "--attempts", "1"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+            if "memory-budget" not in run.stderr:
+                run.check_returncode()
+                return f"{megabytes} MB"
+        sys.exit(f"no budget is enough for {words[0]}")
+    files = [(shape, *(market(shape, MILLION).with_suffix(suffix) for suffix in (".binpb", ".csv"))) for shape in SHAPES]
+    table("The least --memory-budget for 1,000,000 agents, in steps of 100 MB", ["Shape", "Solve", "Verify"],
+          *([shape, least("solve", path, "--format", "csv"), least("verify", path, outcome)] for shape, path, outcome in files))
+
+
 def flight(runs):
     rows = []
     with Server() as server:
@@ -158,7 +172,7 @@ def cancel(runs):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (million, nation, flight, awkward, simulate, cancel)}
+    parts = {part.__name__: part for part in (million, nation, budget, flight, awkward, simulate, cancel)}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--runs", type=int, default=5)
