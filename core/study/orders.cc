@@ -51,7 +51,8 @@ SlotOrder WithRivals(const Market& market, SlotOrder ids) {
   for (const BranchIndex branch : market.branches()) {
     here.clear();
     for (const GroupIndex group : market.groups(branch)) {
-      if (const auto found = has_rival.find(market.id(group)); found != has_rival.end()) here.push_back(&found->second);
+      if (const auto found = has_rival.find(market.id(group)); found != has_rival.end())
+        here.push_back(&found->second);
     }
     for (bool* flag : here) *flag |= here.size() > 1;
   }
@@ -71,7 +72,8 @@ class OrderLister {
     for (const BranchIndex branch : market.branches()) {
       Set here = 0;
       for (const GroupIndex group : market.groups(branch)) {
-        if (const auto found = sets.find(market.id(group)); found != sets.end()) here |= found->second;
+        if (const auto found = sets.find(market.id(group)); found != sets.end())
+          here |= found->second;
       }
       for (Set rest = here; rest != 0; rest &= rest - 1) rivals_[std::countr_zero(rest)] |= here;
     }
@@ -142,7 +144,8 @@ absl::StatusOr<std::vector<SlotOrder>> AllOrders(const Market& market, const Slo
     if (orders.size() <= max_orders) return orders;
   }
   return LimitError("max-orders", max_orders,
-                    absl::StrCat("orders of ", rivals.size(), " slot groups; name fewer groups, or the orders to try"));
+                    absl::StrCat("orders of ", rivals.size(),
+                                 " slot groups; name fewer groups, or the orders to try"));
 }
 
 }  // namespace slotmatch
