@@ -53,9 +53,9 @@ class BlockReader {
                absl::string_view things) {
     const auto bad = std::ranges::find_if(codes, [&](uint32_t code) { return code >= size; });
     if (bad != codes.end()) {
-      draft_.Reject(
-          absl::StrCat(Path(field), "[", bad - codes.begin(), "]"),
-          absl::StrCat("is ", *bad, ", but there are ", Count(size, things), ", counted from 0"));
+      draft_.Reject(absl::StrCat(Path(field), "[", bad - codes.begin(), "]"),
+                    absl::StrCat("is ", *bad, ", but there ", size == 1 ? "is " : "are ",
+                                 Count(size, things), ", counted from 0"));
     }
     return bad == codes.end();
   }
@@ -112,7 +112,10 @@ class BlockReader {
     for (size_t i = 0; i < columns.size() && !draft_.stopped(); ++i) {
       const AttributeColumnView& column = columns[i];
       const std::string place = absl::StrCat(field, "[", i, "]");
-      if (!IsSound(place, column, rows)) continue;
+      if (!IsSound(place, column, rows)) {
+        attributes_.AllowMissing(column.name);  // Or each rule that reads it would be a fault too.
+        continue;
+      }
       const Type type = !column.flags.empty()         ? Type::kFlag
                         : !column.texts.codes.empty() ? Type::kText
                         : ValueCount(column) > 0      ? Type::kNumber
@@ -135,6 +138,11 @@ class BlockReader {
                     absl::StrCat("column ", Quote(column.name), " ", why));
       return false;
     };
+    if (rows > 0 && column.texts.codes.empty() && !column.texts.dictionary.empty()) {
+      return reject(
+          ".texts.codes",
+          "has a dictionary but no codes; give a code for each value, or drop the dictionary");
+    }
     const size_t values = ValueCount(column);
     if (column.numbers.size() + column.integers.size() + column.flags.size() +
             column.texts.codes.size() >
@@ -146,8 +154,11 @@ class BlockReader {
                     absl::StrCat("has ", Count(values, "value"), " for ",
                                  Count(column.rows.empty() ? rows : column.rows.size(), "row")));
     }
-    if (std::ranges::adjacent_find(column.rows, std::greater_equal()) != column.rows.end()) {
-      return reject(".rows", "lists its rows out of order, or one of them twice");
+    if (const auto row = std::ranges::adjacent_find(column.rows, std::greater_equal());
+        row != column.rows.end()) {
+      return reject(
+          absl::StrCat(".rows[", row - column.rows.begin() + 1, "]"),
+          absl::StrCat("lists row ", row[1], " after row ", row[0], "; rows must ascend"));
     }
     const auto bad =
         std::ranges::find_if(column.numbers, [](double number) { return !std::isfinite(number); });

@@ -161,6 +161,11 @@ void MarketBuilder::SetAttribute(Scope scope, size_t row, absl::string_view name
   attributes_.Set(scope, row, name, value, [&] { return AttributePath(scope, row, name); });
 }
 
+void MarketBuilder::RejectAttribute(Scope scope, size_t row, absl::string_view name) {
+  Reject(AttributePath(scope, row, name), "must be a number, text, a flag or null");
+  attributes_.AllowMissing(name);  // Or each rule that reads it would be a fault too.
+}
+
 std::string MarketBuilder::AttributePath(Scope scope, size_t row, absl::string_view name) const {
   const std::string owner =
       scope == Scope::kContract

@@ -65,11 +65,13 @@ class MarketBuilder {
   // May be called at any time after EndBranches(), with the rows of a scope in order. A contract's
   // attributes must directly follow its AddPreference().
   void SetAttribute(Scope scope, size_t row, absl::string_view name, const ValueView& value);
-  std::string AttributePath(Scope scope, size_t row, absl::string_view name) const;
+  // Stands in for SetAttribute() when a value is of no type that an attribute can have.
+  void RejectAttribute(Scope scope, size_t row, absl::string_view name);
 
   absl::StatusOr<Market> Build() &&;
 
  private:
+  std::string AttributePath(Scope scope, size_t row, absl::string_view name) const;
   void CloseBranch();
   void CheckRepeatedContracts();
 

@@ -71,8 +71,7 @@ void SetAttribute(Scope scope, size_t row, absl::string_view name,
         value = field.integer != 0;
         break;
       default:
-        return builder.Reject(builder.AttributePath(scope, row, name),
-                              "must be a number, text, a flag or null");
+        return builder.RejectAttribute(scope, row, name);
     }
   }
   builder.SetAttribute(scope, row, name, value);

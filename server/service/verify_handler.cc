@@ -48,6 +48,11 @@ absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
                         absl::StrCat("is ", choice, ", but agent ", Quote(market.id(agent)),
                                      " lists ", Count(market.list_length(agent), "contract")));
     }
+    if (choice == 0 && slot != 0) {
+      return FieldError(absl::StrCat("outcome.compact.slots[", i, "]"),
+                        absl::StrCat("is ", slot, ", but agent ", Quote(market.id(agent)),
+                                     " has choice 0, and so is unmatched"));
+    }
     if (choice == 0) continue;
     const Contract contract = market.contract(agent, choice);
     const IndexRange<GroupIndex> groups = market.groups(contract.branch);

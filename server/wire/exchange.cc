@@ -20,6 +20,13 @@ using google::protobuf::Message;
 
 constexpr size_t kPieceBytes = size_t{1} << 20;
 
+bool HasWholeFields(absl::string_view bytes) {
+  for (WireField field; !bytes.empty();) {
+    if (!TakeField(bytes, field)) return false;
+  }
+  return true;
+}
+
 // Merging messages is the same as joining their bytes, so pieces and fragments are treated alike.
 absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& execution,
                         LargeVector<char>& joined) {
@@ -28,6 +35,7 @@ absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& exe
   RETURN_IF_ERROR(execution.Reserve(size));
   joined.resize(size);
   char* end = joined.data();
+  const char* fragments = end;  // Where those since the last piece begin.
   for (size_t i = 0; i < messages.size(); ++i) {
     RETURN_IF_ERROR(execution.Check());
     WireField field;
@@ -36,7 +44,13 @@ absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& exe
           (field.number != kPieceField && field.number != kFragmentField)) {
         return FieldError(absl::StrCat("stream[", i, "]"), "is neither a piece nor a fragment");
       }
+      const bool is_piece = field.number == kPieceField;
+      if (is_piece && !HasWholeFields({fragments, static_cast<size_t>(end - fragments)})) {
+        return FieldError(absl::StrCat("stream[", i, "]"),
+                          "is a piece, but the fragments before it are not yet a whole request");
+      }
       end = std::copy(field.payload.begin(), field.payload.end(), end);
+      if (is_piece) fragments = end;
     }
     std::string().swap(messages[i]);
   }

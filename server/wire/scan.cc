@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/container/node_hash_map.h"
@@ -97,13 +99,44 @@ size_t CountVarints(absl::string_view bytes) {
   return bytes.size() - continued;
 }
 
+// A field on the way from a request to a fault.
+struct Step {
+  const FieldDescriptor* descriptor;
+  const char* start;
+  absl::string_view payload;
+};
+
+// How many values of the last step's field come before it. Protobuf merges every occurrence of the
+// steps above it, such as the market in each piece of a stream.
+size_t CountBefore(absl::string_view bytes, std::span<const Step> steps) {
+  size_t count = 0;
+  for (WireField field; bytes.begin() < steps.back().start && TakeField(bytes, field);) {
+    if (std::cmp_equal(field.number, steps[0].descriptor->number()))
+      count += steps.size() == 1 ? 1 : CountBefore(field.payload, steps.subspan(1));
+  }
+  return count;
+}
+
+std::string PathOf(absl::string_view request, std::span<const Step> steps) {
+  std::string path;
+  absl::string_view owner = request;  // Or the last element of a list on the way.
+  for (size_t i = 0, first = 0; i < steps.size(); ++i) {
+    absl::StrAppend(&path, i == 0 ? "" : ".", steps[i].descriptor->name());
+    if (!steps[i].descriptor->is_repeated()) continue;
+    absl::StrAppend(&path, "[", CountBefore(owner, steps.subspan(first, i + 1 - first)), "]");
+    owner = steps[i].payload;
+    first = i + 1;
+  }
+  return steps.empty() ? "request" : path;
+}
+
 class Scanner {
  public:
   explicit Scanner(const Call& call) : call_(call) {}
 
   absl::StatusOr<Scanned> Run(absl::string_view bytes, const Shape& shape) {
     if (Scan(bytes, shape, 0) && WithinLimits()) return Scanned{cost_, has_row_agents_};
-    return status_.ok() ? FieldError(path_.empty() ? "request" : path_, fault_) : status_;
+    return status_.ok() ? FieldError(PathOf(bytes, steps_), fault_) : status_;
   }
 
  private:
@@ -121,8 +154,8 @@ class Scanner {
   bool Scan(absl::string_view bytes, const Shape& shape, int depth) {
     constexpr int kDeepest = 12;
     if (depth > kDeepest) return Fail("is nested too deeply");
-    WireField field;
-    for (uint32_t last_number = 0, index = 0; !bytes.empty(); last_number = field.number) {
+    for (WireField field; !bytes.empty();) {
+      const char* start = bytes.begin();
       if (!TakeField(bytes, field)) return Fail("is not valid Protobuf");
       if (field.number >= shape.size() || shape[field.number].descriptor == nullptr) {
         return Fail(absl::StrCat("has field number ", field.number,
@@ -130,12 +163,9 @@ class Scanner {
       }
       if (++fields_ % 16384 == 0 && !WithinLimits()) return false;
       if (depth == 0) market_ = field.number % sizes_.size();
-      index = field.number == last_number ? index + 1 : 0;
       const FieldShape& known = shape[field.number];
       if (ScanValue(field, known, depth)) continue;
-      path_ = absl::StrCat(known.descriptor->name(),
-                           known.descriptor->is_repeated() ? absl::StrCat("[", index, "]") : "",
-                           path_.empty() ? "" : ".", path_);
+      steps_.insert(steps_.begin(), {known.descriptor, start, field.payload});
       return false;
     }
     return true;
@@ -170,7 +200,8 @@ class Scanner {
   size_t market_ = 0, fields_ = 0, cost_ = 0;
   bool has_row_agents_ = false;
   absl::Status status_;
-  std::string path_, fault_;
+  std::vector<Step> steps_;
+  std::string fault_;
 };
 
 }  // namespace

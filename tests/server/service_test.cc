@@ -173,10 +173,15 @@ TEST(Service, VerifiesItsOwnCompactOutcome) {
   EXPECT_THAT(verify.outcome().compact().choices(), ElementsAre(0, 0, 1, 1));
   EXPECT_TRUE(Client::InProcess().Verify(verify).value().matches_mechanism());
   verify.mutable_outcome()->mutable_compact()->set_choices(3, 0);
+  verify.mutable_outcome()->mutable_compact()->set_slots(3, 0);
   EXPECT_FALSE(Client::InProcess().Verify(verify).value().stable());
   verify.mutable_outcome()->mutable_compact()->set_choices(3, 2);
   EXPECT_THAT(FieldViolations(Client::InProcess().Verify(verify).status()),
               ElementsAre(Field(&FieldViolation::field, "outcome.compact.choices[3]")));
+  verify.mutable_outcome()->mutable_compact()->set_choices(3, 0);
+  verify.mutable_outcome()->mutable_compact()->set_slots(3, 1);
+  EXPECT_THAT(FieldViolations(Client::InProcess().Verify(verify).status()),
+              ElementsAre(Field(&FieldViolation::field, "outcome.compact.slots[3]")));
 }
 
 TEST(Service, NamesFaultsInColumns) {
@@ -196,7 +201,11 @@ TEST(Service, NamesFaultsInColumns) {
            {two + "agent_attributes { name: 'x' numbers: [1, nan] }",
             "agent_attributes[0].numbers[1]"},
            {two + "agent_attributes { name: 'x' rows: [1, 0] integers: [1, 2] }",
-            "agent_attributes[0].rows"},
+            "agent_attributes[0].rows[1]"},
+           {two + "agent_attributes { name: 'x' texts { dictionary: 'east' } }",
+            "agent_attributes[0].texts.codes"},
+           {two + "agent_attributes { name: 'x' integers: [0, 0] texts { dictionary: 'east' } }",
+            "agent_attributes[0].texts.codes"},
            {two + "contract_attributes { name: 'x' rows: 2 integers: 1 }",
             "contract_attributes[0].rows[0]"},
            {two + "contract_attributes { name: 'x' texts { codes: [0, 0] } }",
@@ -209,6 +218,22 @@ TEST(Service, NamesFaultsInColumns) {
         FieldViolations(Client::InProcess().Validate(Asking<v1::ValidateRequest>(market)).status()),
         ElementsAre(Field(&FieldViolation::field, "market.agent_blocks[1]." + field)))
         << block;
+  }
+}
+
+TEST(Service, DoesNotBlameARuleForAFaultyValue) {
+  for (const auto& [agents, field] : std::initializer_list<std::pair<std::string, std::string>>{
+           {"agent_blocks { ids: 'a' preference_counts: 1 branches: 0 "
+            "agent_attributes { name: 'Score' integers: [1, 2] } }",
+            "market.agent_blocks[0].agent_attributes[0]"},
+           {"agents { id: 'a' preferences { branch: 'b' } "
+            "attributes { key: 'score' value { list_value {} } } }",
+            "market.agents[0].attributes[\"score\"]"}}) {
+    const auto market = FromText<v1::Market>(
+        agents + " branches { id: 'b' slots { count: 1 order_by: 'score DESC' } }");
+    EXPECT_THAT(
+        FieldViolations(Client::InProcess().Validate(Asking<v1::ValidateRequest>(market)).status()),
+        ElementsAre(Field(&FieldViolation::field, field)));
   }
 }
 

@@ -71,6 +71,33 @@ TEST(Scan, NamesWhatItCannotRead) {
   EXPECT_THAT(fault(WrapAsField(2, WrapAsField(2, nested))), HasSubstr("nested too deeply"));
 }
 
+TEST(Scan, CountsPlacesInTheMergedRequest) {
+  const auto block = [](const std::string& fields) { return WrapAsField(5, fields); };
+  const std::string good = WrapAsField(1, "a"), bad = WrapAsField(1, "\xe9");
+  const std::string first = WrapAsField(1, block(good) + WrapAsField(2, "") + block(good));
+  EXPECT_EQ(Scan(first + "\x10\x01" + WrapAsField(1, block(good + "\x10\x01" + bad)) + first)
+                .status()
+                .message(),
+            "agent_blocks[2].ids[1]: is not UTF-8");
+  EXPECT_EQ(Scan(WrapAsField(1, block(WrapAsField(4, good)) +
+                                    block(WrapAsField(4, good) + WrapAsField(4, bad))))
+                .status()
+                .message(),
+            "agent_blocks[1].terms.dictionary[1]: is not UTF-8");
+}
+
+TEST(Exchange, TakesAPieceOnlyAfterWholeFragments) {
+  const std::string request = Asking<v1::SolveRequest>(Queue(2)).SerializeAsString();
+  const std::string head = WrapAsField(kFragmentField, request.substr(0, 9)),
+                    tail = WrapAsField(kFragmentField, request.substr(9)),
+                    piece = WrapAsField(kPieceField, "\x10\x01");
+  const Method& method = *FindMethod("SolveStream");
+  Call call;
+  EXPECT_TRUE(Exchange(method, {piece, head, tail, piece}, call).ok());
+  EXPECT_THAT(std::string(Exchange(method, {head, piece, tail}, call).status().message()),
+              HasSubstr("stream[1]: is a piece, but the fragments before it"));
+}
+
 // Other languages' encoders need not write fields in order, nor a message in one piece.
 TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
   const std::string score = WrapAsField(
