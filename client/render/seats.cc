@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "client/io/agent_view.h"
+#include "core/base/prefetch.h"
 
 namespace slotmatch {
 
@@ -42,12 +43,20 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
   const auto agents = static_cast<int>(CountAgents(market));
   bool fits =
       groups == slots.size() && compact.choices_size() == agents && compact.slots_size() == agents;
+  // Looking up many seats before visiting any lets their cache misses overlap.
+  std::vector<SeatView> batch;
+  const auto flush = [&] {
+    for (const SeatView& seat : batch) PrefetchLine(seat.branch.data());
+    for (const SeatView& seat : batch) visit(seat);
+    batch.clear();
+  };
   int index = 0;
   ForEachAgent(market, [&](const AgentView& agent) {
     if (!fits) return;
+    if (batch.size() == 64) flush();
     const uint32_t choice = compact.choices(index), slot = compact.slots(index);
     ++index;
-    if (choice == 0) return visit({agent.id()});
+    if (choice == 0) return batch.push_back({agent.id()});
     fits = choice <= static_cast<uint32_t>(agent.preference_count());
     if (!fits) return;
 
@@ -55,9 +64,10 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
     const Branch& branch = branches[position >= 0 ? position : by_id[agent.branch(choice - 1)]];
     fits = slot >= 1 && slot <= branch.slots;
     if (fits)
-      visit({agent.id(), branch.id, agent.terms(choice - 1), slots[branch.first_slot + slot - 1],
-             choice});
+      batch.push_back({agent.id(), branch.id, agent.terms(choice - 1),
+                       slots[branch.first_slot + slot - 1], choice});
   });
+  flush();
   return fits ? absl::OkStatus()
               : absl::DataLossError("the server's outcome does not fit the market");
 }

@@ -32,14 +32,21 @@ struct Limits {
   size_t max_orders = 5040;
 };
 
+// A market's `agents` and `agent_blocks`, taken out of the request before it was decoded. They are
+// nearly all of a large one, and are decoded one at a time.
+struct LiftedAgents {
+  std::vector<absl::string_view> rows, blocks;
+  MarketSize size;  // Of the whole market.
+};
+
 // What a handler is given beside its request, and what it tells of its work.
 struct Call {
   Limits limits;
   Execution execution;
   std::function<void(uint64_t done, uint64_t total)> progress;  // For studies.
   SolvedHook solved;
-  // The serialized `agents` of the request's first and second market, if they were left undecoded.
-  std::array<std::vector<absl::string_view>, 2> lifted_agents;
+  // Of the request's first and second market. Empty if the request never was in bytes.
+  std::array<LiftedAgents, 2> lifted;
 
   MarketSize size;  // Set once the (first) market is known to be valid.
 };

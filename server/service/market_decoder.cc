@@ -1,6 +1,9 @@
 #include "server/service/market_decoder.h"
 
+#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
+#include "server/service/parse.h"
+#include "server/service/row_agents.h"
 
 namespace slotmatch {
 namespace {
@@ -63,11 +66,27 @@ void AddBranches(const v1::Market& market, MarketBuilder& builder) {
   }
 }
 
+// Each block reuses the memory of the one before, which is still in the cache.
+absl::Status AddLiftedBlocks(std::span<const absl::string_view> blocks, const std::string& field,
+                             const Execution& execution, MarketBuilder& builder) {
+  google::protobuf::ArenaOptions options;
+  options.start_block_size = 16 << 10;
+  options.max_block_size = 256 << 10;
+  for (size_t i = 0; i < blocks.size() && !builder.stopped(); ++i) {
+    google::protobuf::Arena arena(options);
+    auto& block = *google::protobuf::Arena::CreateMessage<v1::AgentBlock>(&arena);
+    RETURN_IF_ERROR(
+        Parse(blocks[i], absl::StrCat(field, ".agent_blocks[", i, "]"), execution, block));
+    builder.AddAgentBlock(ViewOf(block));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
-MarketSize SizeOf(const v1::Market& market, const RowAgents& lifted, const Execution& execution) {
-  MarketSize size{.agents = market.agents_size() + lifted.size(),
-                  .contracts = CountContracts(lifted, execution),
+MarketSize SizeOf(const v1::Market& market, const LiftedAgents& lifted) {
+  MarketSize size{.agents = market.agents_size() + lifted.size.agents,
+                  .contracts = lifted.size.contracts,
                   .branches = static_cast<size_t>(market.branches_size())};
   for (const v1::Agent& agent : market.agents()) size.contracts += agent.preferences_size();
   for (const v1::AgentBlock& block : market.agent_blocks()) {
@@ -80,11 +99,12 @@ MarketSize SizeOf(const v1::Market& market, const RowAgents& lifted, const Execu
 
 absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildOptions options) {
   if (&market == &v1::Market::default_instance()) return FieldError(options.field, "is required");
-  const RowAgents& lifted = call.lifted_agents[options.field == "market_b" ? 1 : 0];
-  if (market.agents_size() + lifted.size() > 0 && market.agent_blocks_size() > 0) {
+  const LiftedAgents& lifted = call.lifted[options.field == "market_b" ? 1 : 0];
+  if (market.agents_size() + lifted.rows.size() > 0 &&
+      market.agent_blocks_size() + lifted.blocks.size() > 0) {
     return FieldError(options.field + ".agent_blocks", "is set as well as agents; use one form");
   }
-  const MarketSize size = SizeOf(market, lifted, call.execution);
+  const MarketSize size = SizeOf(market, lifted);
   RETURN_IF_ERROR(call.limits.Check(size));
   options.rule_limits = call.limits.rules;
   options.max_attributes = call.limits.max_attributes;
@@ -95,7 +115,8 @@ absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildO
     builder.AllowMissing(market.optional_attributes(i));
   AddBranches(market, builder);
   std::string storage;
-  AddRowAgents(lifted, builder);
+  AddRowAgents(lifted.rows, builder);
+  RETURN_IF_ERROR(AddLiftedBlocks(lifted.blocks, options.field, call.execution, builder));
   AddRowAgents(SerializeAgents(market, storage, call.execution), builder);
   for (int i = 0; i < market.agent_blocks_size() && !builder.stopped(); ++i)
     builder.AddAgentBlock(ViewOf(market.agent_blocks(i)));

@@ -44,15 +44,6 @@ RowAgents SerializeAgents(const v1::Market& market, std::string& storage,
   return agents;
 }
 
-size_t CountContracts(std::span<const absl::string_view> agents, const Execution& execution) {
-  size_t contracts = 0;
-  for (absl::string_view agent : agents) {
-    for (WireField field; !execution.Cancelled() && TakeField(agent, field);)
-      contracts += field.number == v1::Agent::kPreferencesFieldNumber;
-  }
-  return contracts;
-}
-
 void SetAttribute(Scope scope, size_t row, absl::string_view name,
                   absl::string_view serialized_value, MarketBuilder& builder) {
   ValueView value;

@@ -20,8 +20,6 @@ using RowAgents = std::vector<absl::string_view>;
 RowAgents SerializeAgents(const v1::Market& market, std::string& storage,
                           const Execution& execution);
 
-size_t CountContracts(std::span<const absl::string_view> agents, const Execution& execution);
-
 void AddRowAgents(std::span<const absl::string_view> agents, MarketBuilder& builder);
 
 // Records a branch's attribute, which is read in the same way.

@@ -75,7 +75,7 @@ void WriteConditions(const Market& market, const std::vector<Counterexample>& ex
 }  // namespace
 
 absl::Status Handle(const v1::TraceRequest& request, Call& call, v1::TraceResponse& response) {
-  const MarketSize size = SizeOf(request.market(), call.lifted_agents[0], call.execution);
+  const MarketSize size = SizeOf(request.market(), call.lifted[0]);
   RETURN_IF_ERROR(CheckTraceable(size.contracts, size.groups));
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
   std::vector<std::string> warnings = market.data().warnings;
@@ -120,7 +120,7 @@ absl::Status Handle(const v1::ChooseRequest& request, Call& call, v1::ChooseResp
 }
 
 absl::Status Handle(const v1::AnalyzeRequest& request, Call& call, v1::AnalyzeResponse& response) {
-  const MarketSize size = SizeOf(request.market(), call.lifted_agents[0], call.execution);
+  const MarketSize size = SizeOf(request.market(), call.lifted[0]);
   RETURN_IF_ERROR(CheckAnalyzable(size.agents, size.contracts, size.branches, size.groups));
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
   std::vector<std::string> warnings = market.data().warnings;

@@ -7,7 +7,7 @@
 #include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/arena.h"
-#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
+#include "server/service/parse.h"
 #include "server/wire/scan.h"
 #include "server/wire/split.h"
 #include "slotmatch/v1/market.pb.h"
@@ -58,40 +58,26 @@ absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& exe
   return absl::OkStatus();
 }
 
-// Ends early once the call is cancelled, which stops a long parse.
-class CancellableInput final : public google::protobuf::io::ZeroCopyInputStream {
- public:
-  CancellableInput(absl::string_view bytes, const Execution& execution)
-      : input_(bytes.data(), static_cast<int>(bytes.size()), 128 << 10), execution_(execution) {}
-
-  bool Next(const void** data, int* size) override {
-    return !execution_.Cancelled() && input_.Next(data, size);
-  }
-  void BackUp(int count) override { input_.BackUp(count); }
-  bool Skip(int count) override { return input_.Skip(count); }
-  int64_t ByteCount() const override { return input_.ByteCount(); }
-
- private:
-  google::protobuf::io::ArrayInputStream input_;
-  const Execution& execution_;
-};
-
-// Moves the markets' row agents to `call`, still serialized. Returns the rest of a scanned request.
+// Moves the markets' agents to `call`, still serialized. Returns the rest of a scanned request.
 absl::StatusOr<std::string> LiftAgents(absl::string_view bytes,
                                        const google::protobuf::Descriptor& type, Call& call) {
   std::string rest;
   WireField field, part;
-  for (const char* start = bytes.begin(); TakeField(bytes, field); start = bytes.begin()) {
+  for (const char* start = bytes.begin(); !call.execution.Cancelled() && TakeField(bytes, field);
+       start = bytes.begin()) {
     if (type.FindFieldByNumber(field.number)->message_type() != v1::Market::descriptor()) {
       rest.append(start, bytes.begin());
       continue;
     }
+    LiftedAgents& lifted = call.lifted.at(field.number - 1);
     std::string market;
     for (start = field.payload.begin();
          !call.execution.Cancelled() && TakeField(field.payload, part);
          start = field.payload.begin()) {
       if (part.number == v1::Market::kAgentsFieldNumber) {
-        call.lifted_agents.at(field.number - 1).push_back(part.payload);
+        lifted.rows.push_back(part.payload);
+      } else if (part.number == v1::Market::kAgentBlocksFieldNumber) {
+        lifted.blocks.push_back(part.payload);
       } else {
         market.append(start, field.payload.begin());
       }
@@ -119,18 +105,11 @@ absl::Status Decode(const Method& method, Received& received, Call& call, Messag
                                 : received.messages[0];
   ASSIGN_OR_RETURN(const Scanned scanned, ScanRequest(bytes, *request.GetDescriptor(), call));
   // The pieces have been freed since they were joined, and what was reserved for them serves again.
-  const size_t needed = scanned.decoded_bytes + (scanned.has_row_agents ? bytes.size() : 0);
+  const size_t needed = scanned.decoded_bytes + bytes.size() - scanned.agent_bytes;
   RETURN_IF_ERROR(call.execution.Reserve(needed - std::min(needed, received.joined.size())));
-  std::string rest;
-  if (scanned.has_row_agents) {
-    ASSIGN_OR_RETURN(rest, LiftAgents(bytes, *request.GetDescriptor(), call));
-    bytes = rest;
-  }
-  CancellableInput input(bytes, call.execution);
-  const bool parsed = request.ParseFromZeroCopyStream(&input);
-  if (!scanned.has_row_agents) received = {};
-  RETURN_IF_ERROR(call.execution.Check());
-  return parsed ? absl::OkStatus() : FieldError("request", "is not valid Protobuf");
+  for (size_t i = 0; i < call.lifted.size(); ++i) call.lifted[i].size = scanned.sizes[i];
+  ASSIGN_OR_RETURN(const std::string rest, LiftAgents(bytes, *request.GetDescriptor(), call));
+  return Parse(rest, "request", call.execution, request);
 }
 
 absl::StatusOr<std::vector<std::string>> Encode(const Method& method, const Message& response,

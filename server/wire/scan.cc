@@ -28,7 +28,7 @@ struct FieldShape {
   const FieldDescriptor* descriptor = nullptr;
   const Shape* message = nullptr;
   WireField::Type type = WireField::kVarint;
-  bool packable = false, is_row_agent = false;
+  bool packable = false, is_row_agent = false, is_block = false;
   uint32_t cost = 0;  // Bytes for each value, beside a text's own.
   size_t MarketSize::* counts = nullptr;
 };
@@ -58,9 +58,10 @@ const Shape& AddShape(const Descriptor& type, Shapes& shapes) {
       each.type = WireField::kBytes;
       each.message = &AddShape(*message, shapes);
       each.is_row_agent = message == v1::Agent::descriptor();
-      each.cost = each.is_row_agent ? 3 * sizeof(absl::string_view)
-                  : field.is_map()  ? 200
-                                    : 32 + (message == v1::Assignment::descriptor() ? 1 : 2) *
+      each.is_block = message == v1::AgentBlock::descriptor();
+      each.cost = each.is_row_agent || each.is_block ? 4 * sizeof(absl::string_view)
+                  : field.is_map()                   ? 200
+                                   : 32 + (message == v1::Assignment::descriptor() ? 1 : 2) *
                                               google::protobuf::MessageFactory::generated_factory()
                                                   ->GetPrototype(message)
                                                   ->SpaceUsedLong();
@@ -135,7 +136,8 @@ class Scanner {
   explicit Scanner(const Call& call) : call_(call) {}
 
   absl::StatusOr<Scanned> Run(absl::string_view bytes, const Shape& shape) {
-    if (Scan(bytes, shape, 0) && WithinLimits()) return Scanned{cost_, has_row_agents_};
+    if (Scan(bytes, shape, 0) && WithinLimits())
+      return Scanned{cost_ + largest_block_, agent_bytes_, sizes_};
     return status_.ok() ? FieldError(PathOf(bytes, steps_), fault_) : status_;
   }
 
@@ -162,7 +164,7 @@ class Scanner {
                                  ", which this server does not know; is the client newer?"));
       }
       if (++fields_ % 16384 == 0 && !WithinLimits()) return false;
-      if (depth == 0) market_ = field.number % sizes_.size();
+      if (depth == 0) market_ = (field.number - 1) % sizes_.size();
       const FieldShape& known = shape[field.number];
       if (ScanValue(field, known, depth)) continue;
       steps_.insert(steps_.begin(), {known.descriptor, start, field.payload});
@@ -183,12 +185,22 @@ class Scanner {
       if (!Scan(field.payload, *known.message, depth + 1)) return false;
       // A view of it, and at worst each of its texts in a table that grows.
       cost_ = before + 8 * field.payload.size();
-      has_row_agents_ = true;
+      agent_bytes_ += field.payload.size();
+    } else if (known.is_block) {
+      const size_t before = cost_;
+      kept_texts_ = 0;
+      if (!Scan(field.payload, *known.message, depth + 1)) return false;
+      // Only one block is decoded at a time, and only its texts outlast it.
+      largest_block_ = std::max(largest_block_, cost_ - before);
+      cost_ = before + kept_texts_;
+      agent_bytes_ += field.payload.size();
     } else if (known.message != nullptr) {
       if (!Scan(field.payload, *known.message, depth + 1)) return false;
     } else if (known.type == WireField::kBytes) {
       if (!IsUtf8(field.payload)) return Fail("is not UTF-8");
       cost_ += 3 * field.payload.size();  // Decoded, and copied into a table that grows.
+      // The builder reserves for the ids' table itself.
+      kept_texts_ += 3 * field.payload.size() + (known.counts == nullptr ? known.cost : 0);
     }
     cost_ += values * known.cost;
     if (known.counts != nullptr) sizes_[market_].*known.counts += values;
@@ -196,9 +208,9 @@ class Scanner {
   }
 
   const Call& call_;
-  std::array<MarketSize, 2> sizes_;  // A request's markets are its fields 1 and 2.
+  std::array<MarketSize, 2> sizes_;
   size_t market_ = 0, fields_ = 0, cost_ = 0;
-  bool has_row_agents_ = false;
+  size_t agent_bytes_ = 0, largest_block_ = 0, kept_texts_ = 0;
   absl::Status status_;
   std::vector<Step> steps_;
   std::string fault_;

@@ -1,6 +1,7 @@
 #ifndef SLOTMATCH_SERVER_WIRE_SCAN_H_
 #define SLOTMATCH_SERVER_WIRE_SCAN_H_
 
+#include <array>
 #include <cstddef>
 
 #include "absl/status/statusor.h"
@@ -10,8 +11,9 @@
 namespace slotmatch {
 
 struct Scanned {
-  size_t decoded_bytes = 0;  // With row agents left serialized, as row_agents.h describes.
-  bool has_row_agents = false;
+  size_t decoded_bytes = 0;         // With agents lifted, as call.h describes.
+  size_t agent_bytes = 0;           // How much of the request they are.
+  std::array<MarketSize, 2> sizes;  // Of the markets, which are a request's fields 1 and 2.
 };
 
 // Walks a serialized request without allocating, and returns the memory that it will take once

@@ -33,8 +33,7 @@ TEST(Scan, NeverUnderestimatesTheDecodedSize) {
   for (int i = 0; i < kMany; ++i)
     names += WrapAsField(2, WrapAsField(1, std::to_string(i)) + WrapAsField(2, WrapAsField(3, "")));
   for (const std::string& market :
-       {Repeat(WrapAsField(2, ""), kMany), Repeat(WrapAsField(5, ""), kMany),
-        Repeat(WrapAsField(4, ""), kMany), WrapAsField(2, names),
+       {Repeat(WrapAsField(2, ""), kMany), Repeat(WrapAsField(4, ""), kMany), WrapAsField(2, names),
         WrapAsField(2, Repeat(WrapAsField(3, WrapAsField(5, "")), kMany)),
         WrapAsField(5, Repeat(WrapAsField(5, ""), kMany)), Queue(kMany).SerializeAsString()}) {
     const std::string bytes = WrapAsField(1, market);
@@ -44,6 +43,17 @@ TEST(Scan, NeverUnderestimatesTheDecodedSize) {
     EXPECT_GE(Scan(bytes).value(), arena.SpaceUsed());
     EXPECT_LE(Scan(bytes).value(), 5 * arena.SpaceUsed());
   }
+}
+
+TEST(Scan, ChargesForOneDecodedBlockAndEveryText) {
+  const std::string numbers = WrapAsField(5, WrapAsField(3, std::string(100'000, '\1')));
+  const size_t one = Scan(WrapAsField(1, numbers)).value();
+  EXPECT_GE(one, 400'000);
+  EXPECT_LT(Scan(WrapAsField(1, Repeat(numbers, 50))).value(), one + 10'000);
+  const std::string texts =
+      WrapAsField(5, WrapAsField(4, Repeat(WrapAsField(1, "0123456789"), 1000)));
+  EXPECT_GE(Scan(WrapAsField(1, Repeat(texts, 50))).value(), 50 * 1000 * 100);
+  EXPECT_GE(Scan(WrapAsField(1, Repeat(WrapAsField(5, ""), 1000))).value(), 1000 * 48);
 }
 
 TEST(Scan, CountsAgainstTheLimitsInBothForms) {
@@ -125,6 +135,25 @@ TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
             R"(agent: "ana" branch: "b" terms: "cash" slot: "all" choice: 1)");
   EXPECT_EQ(response.outcome().slot_groups(0).cutoff().sort_values(0).value().number_value(), -2.5);
   EXPECT_EQ(response.outcome().waitlists(0).agent(), "ben");
+}
+
+TEST(Exchange, ReadsEachMarketsOwnBlocks) {
+  v1::CompareRequest request;
+  *request.mutable_market_a() = *request.mutable_market_b() = Queue(30);
+  request.mutable_market_b()->mutable_branches(0)->mutable_slots(0)->set_count(7);
+  *request.mutable_market_b()->add_agent_blocks() = {};
+  Call call;
+  v1::CompareResponse response;
+  ASSERT_TRUE(response.ParseFromString(
+      Exchange(*FindMethod("Compare"), {request.SerializeAsString()}, call).value().back()));
+  EXPECT_EQ(response.DebugString(), Client::InProcess().Compare(request).value().DebugString());
+}
+
+TEST(Exchange, NamesABlockThatIsCutShort) {
+  const std::string market = Queue(2).SerializeAsString() + WrapAsField(5, WrapAsField(3, "\x80"));
+  Call call;
+  EXPECT_EQ(Exchange(*FindMethod("Solve"), {WrapAsField(1, market)}, call).status().message(),
+            "agent_blocks[1]: is not valid Protobuf");
 }
 
 TEST(Split, PiecesAreSmallAndMergeIntoTheWhole) {
