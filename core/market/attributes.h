@@ -61,7 +61,7 @@ class Attributes final : public Vocabulary {
   Draft& draft_;
   size_t max_names_;
   absl::node_hash_map<std::string, Attribute> by_name_;  // In lower case.
-  absl::flat_hash_map<absl::string_view, Attribute*> by_spelling_;
+  absl::flat_hash_map<std::string, Attribute*> by_spelling_;
   std::array<Attribute*, 3> last_used_ = {};  // By scope.
   absl::flat_hash_set<std::string> read_bare_, read_of_branch_, optional_;
   absl::flat_hash_map<Op, Column*> built_in_;

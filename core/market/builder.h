@@ -35,7 +35,8 @@ struct SlotGroupView {
 
 // Checks a market and builds its Market. Faults are collected, not returned, so that Build() can
 // report many. Call the methods in the order in which they are declared, stop adding once
-// stopped() is true, and keep all text alive until Build() returns.
+// stopped() is true. Slot groups and `options` must outlive Build(). Nothing refers to an agent, a
+// block or an attribute once the call that adds it has returned.
 class MarketBuilder {
  public:
   // `size` must be exact.

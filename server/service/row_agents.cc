@@ -24,8 +24,13 @@ void SetAttributes(absl::string_view message, uint32_t number, Scope scope, size
   for (WireField entry; TakeField(message, entry);) {
     if (entry.number != number) continue;
     if (builder.stopped()) return;
-    SetAttribute(scope, row, TextField(entry.payload, kKey), TextField(entry.payload, kValue),
-                 builder);
+    absl::string_view name, value;
+    for (WireField part; TakeField(entry.payload, part);) {
+      if (part.number == kKey) name = part.payload;
+      // A value is a message, so a later one is merged in, and an empty one changes nothing.
+      if (part.number == kValue && !part.payload.empty()) value = part.payload;
+    }
+    SetAttribute(scope, row, name, value, builder);
   }
 }
 

@@ -71,7 +71,8 @@ const Shape& AddShape(const Descriptor& type, Shapes& shapes) {
     } else {
       const bool is_double = field.type() == FieldDescriptor::TYPE_DOUBLE;
       each.type = is_double ? WireField::kFixed64 : WireField::kVarint;
-      each.cost = is_double ? 16 : field.type() == FieldDescriptor::TYPE_BOOL ? 2 : 8;
+      // An arena also keeps the arrays that a list has outgrown.
+      each.cost = is_double ? 32 : field.type() == FieldDescriptor::TYPE_BOOL ? 4 : 16;
     }
     shape.resize(std::max<size_t>(shape.size(), field.number() + 1));
     shape[field.number()] = each;

@@ -1,11 +1,28 @@
 // Feeds bytes to every RPC as the server would. The first byte picks the method.
 
 #include <cstdlib>
+#include <memory>
 
 #include "common/error_details.h"
 #include "common/wire_fields.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/wire/exchange.h"
+
+namespace {
+
+const slotmatch::Limits kLimits = {.max_contracts = 12, .max_draws = 3, .max_orders = 6};
+
+// The server reads agents from their bytes. Protobuf's own reading must lead to the same answer.
+bool AgreesWithProtobuf(const slotmatch::Method& method, const std::string& bytes,
+                        const std::string& answer) {
+  const std::unique_ptr<google::protobuf::Message> request(method.request.New()),
+      response(method.response.New());
+  slotmatch::Call call{.limits = kLimits};
+  return request->ParseFromString(bytes) && method.handle(*request, call, *response).ok() &&
+         response->SerializeAsString() == answer;
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using slotmatch::Method;
@@ -16,11 +33,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   // Half of the streams are well framed, so that mutations reach the handlers.
   if (method.framing == Method::kPieces && data[0] < 128)
     message = slotmatch::WrapAsField(slotmatch::kPieceField, message);
-  slotmatch::Call call{.limits = {.max_contracts = 12, .max_draws = 3, .max_orders = 6}};
+  slotmatch::Call call{.limits = kLimits};
   const auto answer = slotmatch::Exchange(method, {message}, call);
   // INTERNAL would mean that the solver and its check disagree.
   if (absl::IsInternal(answer.status()) ||
       slotmatch::ToWireError(answer.status()).message.size() > 8000)
+    std::abort();
+  if (answer.ok() && method.framing == Method::kUnary &&
+      !AgreesWithProtobuf(method, message, answer->at(0)))
     std::abort();
   return 0;
 }

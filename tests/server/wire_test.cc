@@ -1,3 +1,6 @@
+#include <random>
+#include <span>
+
 #include "common/error_details.h"
 #include "common/wire_fields.h"
 #include "core/base/limit.h"
@@ -42,6 +45,17 @@ TEST(Scan, NeverUnderestimatesTheDecodedSize) {
         google::protobuf::Arena::CreateMessage<v1::SolveRequest>(&arena)->ParseFromString(bytes));
     EXPECT_GE(Scan(bytes).value(), arena.SpaceUsed());
     EXPECT_LE(Scan(bytes).value(), 5 * arena.SpaceUsed());
+  }
+}
+
+TEST(Scan, CountsTheArraysThatAPackedColumnOutgrows) {
+  for (const int values : {65'000, 66'000, 100'000, 132'000}) {
+    const std::string bytes =
+        WrapAsField(1, WrapAsField(5, WrapAsField(3, std::string(values, '\1'))));
+    google::protobuf::Arena arena;
+    ASSERT_TRUE(
+        google::protobuf::Arena::CreateMessage<v1::SolveRequest>(&arena)->ParseFromString(bytes));
+    EXPECT_GE(Scan(bytes).value(), arena.SpaceUsed()) << values;
   }
 }
 
@@ -113,7 +127,7 @@ TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
   const std::string score = WrapAsField(
       2,
       WrapAsField(2, FromText<google::protobuf::Value>("number_value: -2.5").SerializeAsString()) +
-          WrapAsField(1, "n"));
+          WrapAsField(1, "n") + WrapAsField(2, ""));
   const std::string ana =
       WrapAsField(3, WrapAsField(2, "cash") + WrapAsField(1, "gone") + WrapAsField(1, "b")) +
       WrapAsField(1, "old") + score + WrapAsField(1, "ana");
@@ -147,6 +161,34 @@ TEST(Exchange, ReadsEachMarketsOwnBlocks) {
   ASSERT_TRUE(response.ParseFromString(
       Exchange(*FindMethod("Compare"), {request.SerializeAsString()}, call).value().back()));
   EXPECT_EQ(response.DebugString(), Client::InProcess().Compare(request).value().DebugString());
+}
+
+// A block's memory is reused for the next, so nothing may refer to it.
+TEST(Exchange, ReadsBlocksWhoseColumnsDiffer) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 100; ++round) {
+    auto market = FromText<v1::Market>(
+        "branches { id: 'b' slots { count: 5 order_by: 'a DESC, b, c DESC' } }");
+    std::vector<std::string> names = {"a", "b", "c", "d", "e", "f"};
+    for (int i = 0; i < 20; ++i) {
+      v1::AgentBlock& block = *market.add_agent_blocks();
+      block = FromText<v1::AgentBlock>("preference_counts: 1 branches: 0 terms { codes: 0 }");
+      block.add_ids(std::to_string(i));
+      block.mutable_terms()->add_dictionary(std::to_string(random() % 3));
+      std::ranges::shuffle(names, random);
+      for (const std::string& name : std::span(names).first(i == 0 ? 6 : random() % 7)) {
+        v1::AttributeColumn& column = *block.add_agent_attributes();
+        column.set_name(name);
+        column.mutable_texts()->add_dictionary(std::to_string(random() % 3));
+        column.mutable_texts()->add_codes(0);
+      }
+    }
+    const auto request = Asking<v1::SolveRequest>(market);
+    Call call;
+    const auto answer = Exchange(*FindMethod("Solve"), {request.SerializeAsString()}, call);
+    ASSERT_TRUE(answer.ok()) << answer.status();
+    ASSERT_EQ(answer->at(0), Client::InProcess().Solve(request).value().SerializeAsString());
+  }
 }
 
 TEST(Exchange, NamesABlockThatIsCutShort) {
