@@ -167,7 +167,7 @@ class Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Builder> 
     bool open = false;  // Inside the list or map that is `field`.
     int64_t index = -1;
     std::string key;
-    Attributes* attributes = nullptr;  // The open map, if it can be filled without reflection.
+    AttributeMap* attributes = nullptr;  // The open map, if it can be filled without reflection.
     absl::flat_hash_set<std::string> keys;
   };
 

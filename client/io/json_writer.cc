@@ -90,7 +90,7 @@ class JsonWriter {
     Text(text);
   }
 
-  void AttributesField(const Attributes& attributes) {
+  void AttributesField(const AttributeMap& attributes) {
     if (attributes.empty()) return;
     std::map<absl::string_view, const Value*> sorted;
     for (const auto& [name, value] : attributes) sorted[name] = &value;

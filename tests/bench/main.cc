@@ -12,6 +12,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+#include "client/io/proto_reader.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "server/service/handlers.h"
@@ -67,13 +68,13 @@ void Write(const std::string& shape, int agents, const std::string& prefix, bool
   Stopwatch().Put("bytes", market->ByteSizeLong());
 }
 
-// The steps of the Solve handler, one by one.
+// The steps of a solve in the command's own process, one by one.
 void Phases(const std::string& path) {
   const std::string bytes = (std::ostringstream() << std::ifstream(path).rdbuf()).str();
   Call call{.execution = {AvailableCpus()}};
   Stopwatch watch;
   v1::Market message;
-  Require(message.ParseFromString(bytes), "cannot read the market");
+  Require(ParseBinary(bytes, path, message).ok(), "cannot read the market");
   watch.Lap("decode");
   const Market market = DecodeMarket(message, call).value();
   watch.Lap("validate");

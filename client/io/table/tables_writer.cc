@@ -52,7 +52,7 @@ void WriteRow(SheetWriter& out, const std::vector<absl::string_view>& cells,
   out.EndRow();
 }
 
-void EndWithAttributes(SheetWriter& out, const Types& columns, const Attributes& attributes) {
+void EndWithAttributes(SheetWriter& out, const Types& columns, const AttributeMap& attributes) {
   const AttributeValues values = ValuesOf(attributes);
   for (const auto& [name, kind] : columns) {
     const auto found = values.find(name);
@@ -145,8 +145,8 @@ absl::Status SameText(absl::string_view what, absl::string_view written, absl::s
       absl::StrCat(what, " ", Quote(written), ", which would be read back as ", Quote(read)));
 }
 
-absl::Status SameAttributes(const std::string& owner, const Attributes& written,
-                            const Attributes& read) {
+absl::Status SameAttributes(const std::string& owner, const AttributeMap& written,
+                            const AttributeMap& read) {
   for (const auto& [name, value] : ValuesOf(written)) {
     const auto found = read.find(name);
     const Value& other = found == read.end() ? Value::default_instance() : found->second;
