@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -36,7 +37,7 @@ struct Limits {
 // nearly all of a large one, and are decoded one at a time.
 struct LiftedAgents {
   std::vector<absl::string_view> rows, blocks;
-  MarketSize size;  // Of the whole market.
+  std::optional<MarketSize> size;  // Of the whole market, as the scan counted it.
 };
 
 // What a handler is given beside its request, and what it tells of its work.

@@ -85,8 +85,8 @@ absl::Status AddLiftedBlocks(std::span<const absl::string_view> blocks, const st
 }  // namespace
 
 MarketSize SizeOf(const v1::Market& market, const LiftedAgents& lifted) {
-  MarketSize size{.agents = market.agents_size() + lifted.size.agents,
-                  .contracts = lifted.size.contracts,
+  if (lifted.size) return *lifted.size;
+  MarketSize size{.agents = static_cast<size_t>(market.agents_size()),
                   .branches = static_cast<size_t>(market.branches_size())};
   for (const v1::Agent& agent : market.agents()) size.contracts += agent.preferences_size();
   for (const v1::AgentBlock& block : market.agent_blocks()) {
