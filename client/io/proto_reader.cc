@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "common/wire_fields.h"
 #include "core/base/text.h"
-#include "google/protobuf/io/coded_stream.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/stubs/logging.h"
@@ -84,21 +84,17 @@ absl::Status TooLarge(absl::string_view name) {
 // field is not a sized one, as all of a Market's are, it moves nothing.
 absl::string_view SplitOffBlocks(absl::string_view bytes, std::vector<absl::string_view>& blocks,
                                  std::string& rest) {
-  constexpr uint32_t kSized = 2, kBlockTag = v1::Market::kAgentBlocksFieldNumber << 3 | kSized;
-  pb::io::CodedInputStream stream(reinterpret_cast<const uint8_t*>(bytes.data()),
-                                  static_cast<int>(bytes.size()));
-  for (size_t start = 0, end = 0; start < bytes.size(); start = end) {
-    const uint32_t tag = stream.ReadTag();
-    int size = 0;
-    if ((tag & 7) != kSized || !stream.ReadVarintSizeAsInt(&size) || !stream.Skip(size)) {
+  for (absl::string_view unread = bytes; !unread.empty();) {
+    const char* start = unread.begin();
+    WireField field;
+    if (!TakeField(unread, field) || field.type != WireField::kBytes) {
       blocks.clear();
       return bytes;
     }
-    end = stream.CurrentPosition();
-    if (tag == kBlockTag) {
-      blocks.push_back(bytes.substr(end - size, size));
+    if (field.number == v1::Market::kAgentBlocksFieldNumber) {
+      blocks.push_back(field.payload);
     } else {
-      rest.append(bytes.data() + start, end - start);
+      rest.append(start, unread.begin());
     }
   }
   return rest;
