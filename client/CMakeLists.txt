@@ -11,6 +11,7 @@ endif()
 
 find_package(CLI11 CONFIG REQUIRED)
 add_subdirectory(io)
+add_subdirectory(messages)
 
 # The report's page and the starter markets are built into the program.
 set(report page.html report.css dom.js charts.js agents.js report.js)

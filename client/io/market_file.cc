@@ -9,12 +9,12 @@
 #include "absl/strings/str_cat.h"
 #include "client/io/encoding.h"
 #include "client/io/formats.h"
-#include "client/io/json_reader.h"
-#include "client/io/proto_reader.h"
 #include "client/io/table/market_tables.h"
 #include "client/io/table/table_set.h"
-#include "client/io/text_order.h"
 #include "client/io/xlsx/workbook.h"
+#include "client/messages/json_reader.h"
+#include "client/messages/proto_reader.h"
+#include "client/messages/text_order.h"
 #include "core/base/status_macros.h"
 
 namespace slotmatch {

@@ -7,7 +7,7 @@
 #include "absl/strings/match.h"
 #include "client/io/agent_view.h"
 #include "client/io/block_builder.h"
-#include "client/io/proto_reader.h"
+#include "client/messages/proto_reader.h"
 
 namespace slotmatch {
 namespace {

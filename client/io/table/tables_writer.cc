@@ -10,11 +10,11 @@
 #include "client/io/agent_view.h"
 #include "client/io/csv_writer.h"
 #include "client/io/market_forms.h"
-#include "client/io/proto_reader.h"
 #include "client/io/table/market_tables.h"
 #include "client/io/table/settings.h"
 #include "client/io/table/sheet_writer.h"
 #include "client/io/table/table_set.h"
+#include "client/messages/proto_reader.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 

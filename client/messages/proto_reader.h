@@ -1,7 +1,7 @@
 // Reads Protobuf's text and binary formats, refusing what Protobuf would silently drop.
 
-#ifndef SLOTMATCH_CLIENT_IO_PROTO_READER_H_
-#define SLOTMATCH_CLIENT_IO_PROTO_READER_H_
+#ifndef SLOTMATCH_CLIENT_MESSAGES_PROTO_READER_H_
+#define SLOTMATCH_CLIENT_MESSAGES_PROTO_READER_H_
 
 #include <string>
 
@@ -27,4 +27,4 @@ absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Ma
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CLIENT_IO_PROTO_READER_H_
+#endif  // SLOTMATCH_CLIENT_MESSAGES_PROTO_READER_H_

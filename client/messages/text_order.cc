@@ -1,14 +1,14 @@
-#include "client/io/text_order.h"
+#include "client/messages/text_order.h"
 
 #include <map>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/io/proto_reader.h"
 #include "client/io/table/cell_text.h"
 #include "client/io/table/dates.h"
 #include "client/io/table/rule_usage.h"
+#include "client/messages/proto_reader.h"
 #include "core/base/text.h"
 #include "core/rules/syntax.h"
 

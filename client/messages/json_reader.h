@@ -1,8 +1,8 @@
 // Reads proto3 JSON strictly. Protobuf's own parser gives no line numbers, accepts duplicate keys
 // and flattens nested lists, which would turn a tie into a strict order.
 
-#ifndef SLOTMATCH_CLIENT_IO_JSON_READER_H_
-#define SLOTMATCH_CLIENT_IO_JSON_READER_H_
+#ifndef SLOTMATCH_CLIENT_MESSAGES_JSON_READER_H_
+#define SLOTMATCH_CLIENT_MESSAGES_JSON_READER_H_
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
@@ -18,4 +18,4 @@ absl::Status ParseJson(absl::string_view text, absl::string_view name,
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CLIENT_IO_JSON_READER_H_
+#endif  // SLOTMATCH_CLIENT_MESSAGES_JSON_READER_H_

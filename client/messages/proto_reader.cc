@@ -1,4 +1,4 @@
-#include "client/io/proto_reader.h"
+#include "client/messages/proto_reader.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,4 +1,4 @@
-#include "client/io/json_reader.h"
+#include "client/messages/json_reader.h"
 
 #include <algorithm>
 #include <charconv>
@@ -16,7 +16,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
 #include "client/io/encoding.h"
-#include "client/io/proto_reader.h"
+#include "client/messages/proto_reader.h"
 #include "core/base/text.h"
 #include "google/protobuf/struct.pb.h"
 #include "rapidjson/error/en.h"

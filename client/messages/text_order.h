@@ -1,7 +1,7 @@
 // Catches numbers and dates that a JSON or text-format market has in quotes, and so as text.
 
-#ifndef SLOTMATCH_CLIENT_IO_TEXT_ORDER_H_
-#define SLOTMATCH_CLIENT_IO_TEXT_ORDER_H_
+#ifndef SLOTMATCH_CLIENT_MESSAGES_TEXT_ORDER_H_
+#define SLOTMATCH_CLIENT_MESSAGES_TEXT_ORDER_H_
 
 #include <string>
 #include <vector>
@@ -16,4 +16,4 @@ std::vector<std::string> TextOrderWarnings(const v1::Market& market);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CLIENT_IO_TEXT_ORDER_H_
+#endif  // SLOTMATCH_CLIENT_MESSAGES_TEXT_ORDER_H_

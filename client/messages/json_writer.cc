@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/io/market_file.h"
 #include "client/io/market_forms.h"
-#include "client/io/proto_reader.h"
+#include "client/messages/proto_reader.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
