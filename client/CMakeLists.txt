@@ -11,6 +11,10 @@ endif()
 
 find_package(CLI11 CONFIG REQUIRED)
 add_subdirectory(io)
+add_subdirectory(sheets)
+add_subdirectory(cells)
+add_subdirectory(forms)
+add_subdirectory(tables)
 add_subdirectory(messages)
 
 # The report's page and the starter markets are built into the program.

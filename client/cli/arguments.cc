@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/terminal.h"
-#include "client/io/input_file.h"
+#include "client/sheets/input_file.h"
 #include "common/flags.h"
 #include "core/base/text.h"
 

@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "client/io/agent_view.h"
+#include "client/forms/agent_view.h"
 #include "core/base/text.h"
 
 namespace slotmatch {

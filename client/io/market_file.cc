@@ -7,14 +7,14 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/io/encoding.h"
 #include "client/io/formats.h"
-#include "client/io/table/market_tables.h"
-#include "client/io/table/table_set.h"
-#include "client/io/xlsx/workbook.h"
 #include "client/messages/json_reader.h"
 #include "client/messages/proto_reader.h"
 #include "client/messages/text_order.h"
+#include "client/sheets/encoding.h"
+#include "client/sheets/workbook.h"
+#include "client/tables/market_tables.h"
+#include "client/tables/table_set.h"
 #include "core/base/status_macros.h"
 
 namespace slotmatch {

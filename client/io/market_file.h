@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/io/input_file.h"
+#include "client/sheets/input_file.h"
 #include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch {

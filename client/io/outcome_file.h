@@ -6,8 +6,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/io/input_file.h"
 #include "client/io/market_file.h"
+#include "client/sheets/input_file.h"
 #include "slotmatch/v1/market.pb.h"
 #include "slotmatch/v1/outcome.pb.h"
 

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "client/forms/market_forms.h"
 #include "client/io/market_file.h"
-#include "client/io/market_forms.h"
 #include "client/messages/proto_reader.h"
 #include "core/base/text.h"
 

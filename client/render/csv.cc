@@ -3,9 +3,9 @@
 #include <type_traits>
 
 #include "absl/strings/str_cat.h"
-#include "client/io/csv_writer.h"
 #include "client/render/phrases.h"
 #include "client/render/seats.h"
+#include "client/sheets/csv_writer.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "client/io/agent_view.h"
+#include "client/forms/agent_view.h"
 #include "core/base/prefetch.h"
 
 namespace slotmatch {

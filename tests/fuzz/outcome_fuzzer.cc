@@ -1,5 +1,5 @@
-#include "client/io/csv_writer.h"
 #include "client/io/outcome_file.h"
+#include "client/sheets/csv_writer.h"
 #include "tests/fuzz/checks.h"
 
 namespace slotmatch {

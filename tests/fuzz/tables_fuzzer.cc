@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "client/io/table/market_tables.h"
+#include "client/tables/market_tables.h"
 #include "tests/fuzz/checks.h"
 
 namespace slotmatch::tables {

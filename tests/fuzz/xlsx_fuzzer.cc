@@ -3,7 +3,7 @@
 // both whole and with one byte changed.
 
 #include "client/io/market_file.h"
-#include "client/io/xlsx/workbook_writer.h"
+#include "client/sheets/workbook_writer.h"
 #include "tests/fuzz/checks.h"
 
 namespace slotmatch {

@@ -1,6 +1,6 @@
 // The handlers, through the in-process client.
 
-#include "client/io/market_forms.h"
+#include "client/forms/market_forms.h"
 #include "gmock/gmock.h"
 #include "slotmatch/client.h"
 #include "tests/core/random_markets.h"

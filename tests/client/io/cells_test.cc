@@ -1,9 +1,9 @@
 #include <string>
 
-#include "client/io/table/cell_text.h"
-#include "client/io/table/dates.h"
-#include "client/io/table/text_index.h"
-#include "client/io/xlsx/cell_format.h"
+#include "client/cells/cell_text.h"
+#include "client/cells/dates.h"
+#include "client/sheets/cell_format.h"
+#include "client/sheets/text_index.h"
 #include "gtest/gtest.h"
 
 namespace slotmatch::tables {

@@ -1,7 +1,7 @@
 // Markets in JSON, text format and binary.
 
-#include "client/io/agent_view.h"
-#include "client/io/market_forms.h"
+#include "client/forms/agent_view.h"
+#include "client/forms/market_forms.h"
 #include "tests/client/io/test_files.h"
 
 namespace slotmatch {

@@ -1,6 +1,6 @@
 #include "absl/strings/str_cat.h"
-#include "client/io/csv_writer.h"
 #include "client/io/outcome_file.h"
+#include "client/sheets/csv_writer.h"
 #include "tests/client/io/test_files.h"
 
 namespace slotmatch {

@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "absl/strings/str_cat.h"
-#include "client/io/market_forms.h"
+#include "client/forms/market_forms.h"
 #include "core/base/text.h"
 
 namespace slotmatch {

@@ -1,5 +1,5 @@
 #include "absl/strings/str_cat.h"
-#include "client/io/xlsx/workbook_writer.h"
+#include "client/sheets/workbook_writer.h"
 #include "tests/client/io/test_files.h"
 
 namespace slotmatch {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "client/io/output_file.h"
+#include "client/sheets/output_file.h"
 #include "tests/client/io/test_files.h"
 
 namespace slotmatch {

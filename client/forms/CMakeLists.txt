@@ -1,0 +1,1 @@
+target_sources(slotmatch_io PRIVATE block_builder.cc market_forms.cc rule_usage.cc)

@@ -1,0 +1,104 @@
+// Numbers distinct texts from 0, in the order added, without an allocation for each.
+
+#ifndef SLOTMATCH_CLIENT_SHEETS_TEXT_INDEX_H_
+#define SLOTMATCH_CLIENT_SHEETS_TEXT_INDEX_H_
+
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "absl/hash/hash.h"
+#include "absl/strings/string_view.h"
+
+namespace slotmatch::tables {
+
+inline constexpr uint32_t kNone = UINT32_MAX;
+
+// As a == b, but without a call to memcmp, which costs more than comparing a short id does.
+inline bool SameBytes(absl::string_view a, absl::string_view b) {
+  const size_t size = a.size();
+  if (size != b.size()) return false;
+  // Two words, which may overlap, cover the text.
+  const auto same_ends = [&](auto word) {
+    const size_t last = size - sizeof word;
+    return std::memcmp(a.data() + last, b.data() + last, sizeof word) == 0 &&
+           std::memcmp(a.data(), b.data(), sizeof word) == 0;
+  };
+  if (size >= 4 && size <= 8) return same_ends(uint32_t{});
+  if (size >= 2 && size < 4) return same_ends(uint16_t{});
+  return size > 8 && size <= 16 ? same_ends(uint64_t{}) : a == b;
+}
+
+class TextIndex {
+ public:
+  uint32_t size() const { return ends_.size() - 1; }
+
+  // Valid until the next Intern or Append.
+  absl::string_view operator[](uint32_t i) const {
+    return {chars_.data() + ends_[i], ends_[i + 1] - ends_[i]};
+  }
+
+  // The number of `text`, or kNone.
+  uint32_t Find(absl::string_view text) const {
+    return static_cast<uint32_t>(slots_[Probe(text, Hash(text))]) - 1;
+  }
+
+  // The number of `text`, which is added if it is new.
+  uint32_t Intern(absl::string_view text) {
+    const uint32_t hash = Hash(text);
+    uint64_t& slot = slots_[Probe(text, hash)];
+    if (slot != 0) return static_cast<uint32_t>(slot) - 1;
+    const uint32_t number = Append(text);
+    slot = uint64_t{hash} << 32 | (number + 1);
+    if (++indexed_ * 2 > slots_.size()) Rehash(slots_.size() * 2);
+    return number;
+  }
+
+  // Gives `text` a new number, which Find will not return.
+  uint32_t Append(absl::string_view text) {
+    chars_.append(text.data(), text.size());
+    ends_.push_back(chars_.size());
+    return size() - 1;
+  }
+
+  void Reserve(size_t count) {
+    size_t capacity = slots_.size();
+    while (capacity < 2 * count) capacity *= 2;
+    if (capacity > slots_.size()) Rehash(capacity);
+  }
+
+ private:
+  static uint32_t Hash(absl::string_view text) { return absl::Hash<absl::string_view>()(text); }
+
+  // The slot that holds `text`, or else the free one where it belongs.
+  size_t Probe(absl::string_view text, uint32_t hash) const {
+    const size_t mask = slots_.size() - 1;
+    for (size_t at = hash & mask;; at = (at + 1) & mask) {
+      const uint64_t slot = slots_[at];
+      if (slot == 0) return at;
+      if (slot >> 32 == hash && SameBytes((*this)[static_cast<uint32_t>(slot) - 1], text))
+        return at;
+    }
+  }
+
+  void Rehash(size_t capacity) {
+    std::vector<uint64_t> slots(capacity);
+    for (const uint64_t slot : slots_) {
+      if (slot == 0) continue;
+      size_t at = (slot >> 32) & (capacity - 1);
+      while (slots[at] != 0) at = (at + 1) & (capacity - 1);
+      slots[at] = slot;
+    }
+    slots_.swap(slots);
+  }
+
+  std::string chars_;
+  std::vector<size_t> ends_ = {0};
+  std::vector<uint64_t> slots_ = std::vector<uint64_t>(16);  // Hash, then number + 1; 0 if free.
+  size_t indexed_ = 0;
+};
+
+}  // namespace slotmatch::tables
+
+#endif  // SLOTMATCH_CLIENT_SHEETS_TEXT_INDEX_H_
