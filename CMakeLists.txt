@@ -19,7 +19,8 @@ find_package(gRPC CONFIG REQUIRED)
 
 add_subdirectory(proto)
 add_subdirectory(core)
-add_subdirectory(common)
+add_subdirectory(protocol)
+add_subdirectory(settings)
 add_subdirectory(server)
 add_subdirectory(client)
 

@@ -3,7 +3,7 @@ target_include_directories(slotmatch_client PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(slotmatch_client
   PUBLIC slotmatch::proto absl::statusor absl::time
-  PRIVATE slotmatch::common slotmatch::service absl::synchronization gRPC::grpc++)
+  PRIVATE slotmatch::settings slotmatch::service absl::synchronization gRPC::grpc++)
 
 if(NOT SLOTMATCH_BUILD_PROGRAMS)
   return()

@@ -5,9 +5,6 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/transport.h"
-#include "common/error_details.h"
-#include "common/secrets.h"
-#include "common/wire_fields.h"
 #include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
@@ -15,6 +12,9 @@
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/security/credentials.h"
+#include "protocol/error_details.h"
+#include "protocol/wire_fields.h"
+#include "settings/secrets.h"
 
 namespace slotmatch {
 namespace {

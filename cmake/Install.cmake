@@ -6,7 +6,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/slotmatch)
 install(TARGETS slotmatch slotmatch-server)
 # slotmatch::core, slotmatch::client and slotmatch::proto are public; the rest are their parts.
 install(TARGETS slotmatch_core slotmatch_client slotmatch_proto
-                slotmatch_syntax slotmatch_common slotmatch_service
+                slotmatch_syntax slotmatch_protocol slotmatch_settings slotmatch_service
         EXPORT slotmatch INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY core/include/slotmatch client/include/slotmatch
                   ${PROJECT_BINARY_DIR}/proto/generated/slotmatch

@@ -4,7 +4,7 @@ slotmatch_library(service
   service/methods.cc service/parse.cc service/resources.cc service/row_agents.cc
   service/solve_handlers.cc service/study_handlers.cc service/theory_handlers.cc
   service/verify_handler.cc wire/exchange.cc wire/scan.cc wire/split.cc)
-target_link_libraries(slotmatch_service PUBLIC slotmatch::common)
+target_link_libraries(slotmatch_service PUBLIC slotmatch::protocol)
 
 if(NOT SLOTMATCH_BUILD_PROGRAMS)
   return()
@@ -18,7 +18,8 @@ slotmatch_library(server
   rpc/reflection.cc rpc/tokens.cc server.cc)
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch_server
-  PUBLIC slotmatch::service absl::time gRPC::grpc++ PRIVATE prometheus-cpp::pull OpenSSL::Crypto)
+  PUBLIC slotmatch::service absl::time gRPC::grpc++
+  PRIVATE slotmatch::settings prometheus-cpp::pull OpenSSL::Crypto)
 
 add_executable(slotmatch-server main.cc)
 target_include_directories(slotmatch-server PRIVATE ${PROJECT_SOURCE_DIR})

@@ -7,10 +7,10 @@
 #include <iostream>
 
 #include "absl/synchronization/mutex.h"
-#include "common/flags.h"
 #include "google/protobuf/stubs/logging.h"
 #include "grpc/support/log.h"
 #include "server/server.h"
+#include "settings/flags.h"
 
 namespace slotmatch {
 namespace {

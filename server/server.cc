@@ -5,16 +5,16 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
-#include "common/secrets.h"
-#include "common/wire_fields.h"
 #include "core/base/status_macros.h"
 #include "grpcpp/health_check_service_interface.h"
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
+#include "protocol/wire_fields.h"
 #include "server/rpc/reactor.h"
 #include "server/service/resources.h"
+#include "settings/secrets.h"
 
 namespace slotmatch {
 namespace {

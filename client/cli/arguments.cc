@@ -8,8 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/terminal.h"
 #include "client/sheets/input_file.h"
-#include "common/flags.h"
 #include "core/base/text.h"
+#include "settings/flags.h"
 
 namespace slotmatch {
 namespace {

@@ -3,8 +3,8 @@
 #include <malloc.h>
 
 #include "absl/time/clock.h"
-#include "common/secrets.h"
 #include "core/base/status_macros.h"
+#include "settings/secrets.h"
 
 namespace slotmatch {
 

@@ -5,8 +5,8 @@
 #include <cstddef>
 
 #include "absl/status/status.h"
-#include "common/error_details.h"
 #include "core/base/limit.h"
+#include "protocol/error_details.h"
 
 namespace slotmatch {
 

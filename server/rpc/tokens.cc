@@ -5,8 +5,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "common/secrets.h"
 #include "core/base/status_macros.h"
+#include "settings/secrets.h"
 
 namespace slotmatch {
 namespace {

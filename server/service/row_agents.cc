@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "common/wire_fields.h"
+#include "protocol/wire_fields.h"
 
 namespace slotmatch {
 namespace {

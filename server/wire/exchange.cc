@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <new>
 
-#include "common/wire_fields.h"
 #include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/arena.h"
+#include "protocol/wire_fields.h"
 #include "server/service/parse.h"
 #include "server/wire/scan.h"
 #include "server/wire/split.h"

@@ -8,9 +8,9 @@
 
 #include "absl/container/node_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "common/wire_fields.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "protocol/wire_fields.h"
 #include "server/service/methods.h"
 #include "slotmatch/v1/market.pb.h"
 #include "slotmatch/v1/outcome.pb.h"

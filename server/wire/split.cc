@@ -1,6 +1,6 @@
 #include "server/wire/split.h"
 
-#include "common/wire_fields.h"
+#include "protocol/wire_fields.h"
 
 namespace slotmatch {
 namespace {

@@ -41,7 +41,7 @@ class Packaging(unittest.TestCase):
 
     def test_fetch_content_from_a_git_url(self):
         source = scratch()
-        for part in "cmake", "proto", "core", "common", "server", "client":
+        for part in "cmake", "proto", "core", "protocol", "settings", "server", "client":
             shutil.copytree(ROOT / part, source / part)
         shutil.copy(ROOT / "CMakeLists.txt", source)
         run("git", "init", "-b", "main", cwd=source)

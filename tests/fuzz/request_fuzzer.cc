@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <memory>
 
-#include "common/error_details.h"
-#include "common/wire_fields.h"
 #include "google/protobuf/stubs/logging.h"
+#include "protocol/error_details.h"
+#include "protocol/wire_fields.h"
 #include "server/wire/exchange.h"
 
 namespace {

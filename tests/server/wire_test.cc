@@ -1,12 +1,12 @@
 #include <random>
 #include <span>
 
-#include "common/error_details.h"
-#include "common/wire_fields.h"
 #include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/arena.h"
+#include "protocol/error_details.h"
+#include "protocol/wire_fields.h"
 #include "server/wire/exchange.h"
 #include "server/wire/scan.h"
 #include "server/wire/split.h"

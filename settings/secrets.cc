@@ -1,4 +1,4 @@
-#include "common/secrets.h"
+#include "settings/secrets.h"
 
 #include <openssl/err.h>
 #include <openssl/pem.h>

@@ -1,7 +1,7 @@
 // The conventions that the flags of both programs share.
 
-#ifndef SLOTMATCH_COMMON_FLAGS_H_
-#define SLOTMATCH_COMMON_FLAGS_H_
+#ifndef SLOTMATCH_SETTINGS_FLAGS_H_
+#define SLOTMATCH_SETTINGS_FLAGS_H_
 
 #include <string>
 
@@ -69,4 +69,4 @@ inline void AddEnvironmentVariables(CLI::App& app) {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_COMMON_FLAGS_H_
+#endif  // SLOTMATCH_SETTINGS_FLAGS_H_

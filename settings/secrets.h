@@ -1,8 +1,8 @@
 // Reads and checks the files of tokens, certificates and keys, for the server and the client.
 // Errors name the setting and the path, and never the content.
 
-#ifndef SLOTMATCH_COMMON_SECRETS_H_
-#define SLOTMATCH_COMMON_SECRETS_H_
+#ifndef SLOTMATCH_SETTINGS_SECRETS_H_
+#define SLOTMATCH_SETTINGS_SECRETS_H_
 
 #include <string>
 #include <vector>
@@ -33,4 +33,4 @@ absl::StatusOr<KeyPair> ReadKeyPair(absl::string_view prefix, const std::string&
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_COMMON_SECRETS_H_
+#endif  // SLOTMATCH_SETTINGS_SECRETS_H_

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_COMMON_ERROR_DETAILS_H_
-#define SLOTMATCH_COMMON_ERROR_DETAILS_H_
+#ifndef SLOTMATCH_PROTOCOL_ERROR_DETAILS_H_
+#define SLOTMATCH_PROTOCOL_ERROR_DETAILS_H_
 
 #include <string>
 
@@ -26,4 +26,4 @@ absl::Status FromWireError(const WireError& error);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_COMMON_ERROR_DETAILS_H_
+#endif  // SLOTMATCH_PROTOCOL_ERROR_DETAILS_H_

@@ -1,4 +1,4 @@
-#include "common/error_details.h"
+#include "protocol/error_details.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Protobuf's wire format, read and written without decoding a message.
 
-#ifndef SLOTMATCH_COMMON_WIRE_FIELDS_H_
-#define SLOTMATCH_COMMON_WIRE_FIELDS_H_
+#ifndef SLOTMATCH_PROTOCOL_WIRE_FIELDS_H_
+#define SLOTMATCH_PROTOCOL_WIRE_FIELDS_H_
 
 #include <cstdint>
 #include <string>
@@ -77,4 +77,4 @@ inline std::string WrapAsField(uint32_t number, absl::string_view payload) {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_COMMON_WIRE_FIELDS_H_
+#endif  // SLOTMATCH_PROTOCOL_WIRE_FIELDS_H_
