@@ -14,8 +14,10 @@ find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 
 slotmatch_library(server
-  rpc/dispatcher.cc rpc/headers.cc rpc/lane.cc rpc/log.cc rpc/metrics.cc rpc/reactor.cc
-  rpc/reflection.cc rpc/tokens.cc server.cc)
+  admission/dispatcher.cc admission/headers.cc admission/lane.cc admission/log.cc
+  admission/metrics.cc admission/tokens.cc
+  grpc/reactor.cc grpc/reflection.cc
+  server.cc)
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch_server
   PUBLIC slotmatch::service absl::time gRPC::grpc++

@@ -12,7 +12,7 @@
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "protocol/wire_fields.h"
-#include "server/rpc/reactor.h"
+#include "server/grpc/reactor.h"
 #include "server/service/resources.h"
 #include "settings/secrets.h"
 

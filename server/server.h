@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "server/rpc/log.h"
+#include "server/admission/log.h"
 #include "server/service/call.h"
 
 namespace slotmatch {

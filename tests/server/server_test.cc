@@ -12,7 +12,7 @@
 
 #include "absl/synchronization/notification.h"
 #include "gmock/gmock.h"
-#include "server/rpc/memory_budget.h"
+#include "server/admission/memory_budget.h"
 #include "server/service/resources.h"
 #include "slotmatch/client.h"
 #include "tests/server/markets.h"

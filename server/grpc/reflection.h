@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_REFLECTION_H_
-#define SLOTMATCH_SERVER_RPC_REFLECTION_H_
+#ifndef SLOTMATCH_SERVER_GRPC_REFLECTION_H_
+#define SLOTMATCH_SERVER_GRPC_REFLECTION_H_
 
 #include <string>
 
@@ -17,4 +17,4 @@ absl::StatusOr<std::string> Reflect(const std::string& message);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_REFLECTION_H_
+#endif  // SLOTMATCH_SERVER_GRPC_REFLECTION_H_

@@ -1,4 +1,4 @@
-#include "server/rpc/dispatcher.h"
+#include "server/admission/dispatcher.h"
 
 #include <malloc.h>
 

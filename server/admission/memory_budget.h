@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_MEMORY_BUDGET_H_
-#define SLOTMATCH_SERVER_RPC_MEMORY_BUDGET_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_MEMORY_BUDGET_H_
+#define SLOTMATCH_SERVER_ADMISSION_MEMORY_BUDGET_H_
 
 #include <atomic>
 #include <cstddef>
@@ -52,4 +52,4 @@ class MemoryBudget {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_MEMORY_BUDGET_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_MEMORY_BUDGET_H_

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_LANE_H_
-#define SLOTMATCH_SERVER_RPC_LANE_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_LANE_H_
+#define SLOTMATCH_SERVER_ADMISSION_LANE_H_
 
 #include <atomic>
 #include <condition_variable>
@@ -50,4 +50,4 @@ class Lane {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_LANE_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_LANE_H_

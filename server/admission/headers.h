@@ -1,8 +1,8 @@
 // Reads a call's headers. They are logged only in their expected forms, so that they cannot carry
 // data into the log.
 
-#ifndef SLOTMATCH_SERVER_RPC_HEADERS_H_
-#define SLOTMATCH_SERVER_RPC_HEADERS_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_HEADERS_H_
+#define SLOTMATCH_SERVER_ADMISSION_HEADERS_H_
 
 #include <string>
 
@@ -22,4 +22,4 @@ const Method* MethodAt(absl::string_view path);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_HEADERS_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_HEADERS_H_

@@ -1,12 +1,12 @@
-#include "server/rpc/reactor.h"
+#include "server/grpc/reactor.h"
 
 #include <deque>
 
 #include "absl/time/clock.h"
 #include "core/base/status_macros.h"
-#include "server/rpc/cpu_stopwatch.h"
-#include "server/rpc/headers.h"
-#include "server/rpc/reflection.h"
+#include "server/admission/cpu_stopwatch.h"
+#include "server/admission/headers.h"
+#include "server/grpc/reflection.h"
 #include "server/wire/exchange.h"
 
 namespace slotmatch {

@@ -1,4 +1,4 @@
-#include "server/rpc/reflection.h"
+#include "server/grpc/reflection.h"
 
 #include <algorithm>
 #include <vector>

@@ -1,4 +1,4 @@
-#include "server/rpc/headers.h"
+#include "server/admission/headers.h"
 
 #include <algorithm>
 #include <random>

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_DISPATCHER_H_
-#define SLOTMATCH_SERVER_RPC_DISPATCHER_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_DISPATCHER_H_
+#define SLOTMATCH_SERVER_ADMISSION_DISPATCHER_H_
 
 #include <atomic>
 #include <memory>
@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "server/rpc/lane.h"
-#include "server/rpc/memory_budget.h"
-#include "server/rpc/metrics.h"
-#include "server/rpc/tokens.h"
+#include "server/admission/lane.h"
+#include "server/admission/memory_budget.h"
+#include "server/admission/metrics.h"
+#include "server/admission/tokens.h"
 #include "server/server.h"
 
 namespace slotmatch {
@@ -78,4 +78,4 @@ class Dispatcher {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_DISPATCHER_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_DISPATCHER_H_

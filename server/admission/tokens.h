@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_TOKENS_H_
-#define SLOTMATCH_SERVER_RPC_TOKENS_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_TOKENS_H_
+#define SLOTMATCH_SERVER_ADMISSION_TOKENS_H_
 
 #include <array>
 #include <mutex>
@@ -35,4 +35,4 @@ class Tokens {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_TOKENS_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_TOKENS_H_

@@ -1,8 +1,8 @@
-#ifndef SLOTMATCH_SERVER_RPC_REACTOR_H_
-#define SLOTMATCH_SERVER_RPC_REACTOR_H_
+#ifndef SLOTMATCH_SERVER_GRPC_REACTOR_H_
+#define SLOTMATCH_SERVER_GRPC_REACTOR_H_
 
 #include "grpcpp/generic/async_generic_service.h"
-#include "server/rpc/dispatcher.h"
+#include "server/admission/dispatcher.h"
 
 namespace slotmatch {
 
@@ -15,4 +15,4 @@ grpc::ServerGenericBidiReactor* StartCall(grpc::GenericCallbackServerContext& co
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_REACTOR_H_
+#endif  // SLOTMATCH_SERVER_GRPC_REACTOR_H_

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_LOG_H_
-#define SLOTMATCH_SERVER_RPC_LOG_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_LOG_H_
+#define SLOTMATCH_SERVER_ADMISSION_LOG_H_
 
 #include <atomic>
 #include <condition_variable>
@@ -48,4 +48,4 @@ class Log {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_LOG_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_LOG_H_

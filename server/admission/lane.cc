@@ -1,4 +1,4 @@
-#include "server/rpc/lane.h"
+#include "server/admission/lane.h"
 
 #include <sys/resource.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_SERVER_RPC_METRICS_H_
-#define SLOTMATCH_SERVER_RPC_METRICS_H_
+#ifndef SLOTMATCH_SERVER_ADMISSION_METRICS_H_
+#define SLOTMATCH_SERVER_ADMISSION_METRICS_H_
 
 #include <functional>
 #include <memory>
@@ -46,4 +46,4 @@ class Metrics {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_SERVER_RPC_METRICS_H_
+#endif  // SLOTMATCH_SERVER_ADMISSION_METRICS_H_

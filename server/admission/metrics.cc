@@ -1,4 +1,4 @@
-#include "server/rpc/metrics.h"
+#include "server/admission/metrics.h"
 
 #include <mutex>
 
