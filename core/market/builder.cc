@@ -166,6 +166,24 @@ void MarketBuilder::RejectAttribute(Scope scope, size_t row, absl::string_view n
   attributes_.AllowMissing(name);  // Or each rule that reads it would be a fault too.
 }
 
+void MarketBuilder::SetEmptyAttribute(Scope scope, size_t row, absl::string_view name) {
+  SetAttribute(scope, row, name, std::monostate());
+  constexpr size_t kMostNamed = 10;  // Leaves room for warnings of other kinds.
+  if (++empty_attributes_ > kMostNamed + 1) return;
+  if (empty_attributes_ > kMostNamed)
+    return draft_.Warn(AttributePath(scope, row, name), "this and perhaps more have no value too");
+  const std::string owner =
+      scope == Scope::kBranch
+          ? "branch " + Quote(data_.branch_ids[row])
+          : absl::StrCat(
+                scope == Scope::kContract ? "a contract of " : "", "agent ",
+                Quote(data_.agent_ids[scope == Scope::kAgent ? row : data_.agent_ids.size() - 1]));
+  draft_.Warn(AttributePath(scope, row, name),
+              absl::StrCat(Quote(name), " of ", owner,
+                           " is a Value with no kind, and is taken as missing; if that is meant, "
+                           "send null or leave it out"));
+}
+
 std::string MarketBuilder::AttributePath(Scope scope, size_t row, absl::string_view name) const {
   const std::string owner =
       scope == Scope::kContract

@@ -68,6 +68,9 @@ class MarketBuilder {
   void SetAttribute(Scope scope, size_t row, absl::string_view name, const ValueView& value);
   // Stands in for SetAttribute() when a value is of no type that an attribute can have.
   void RejectAttribute(Scope scope, size_t row, absl::string_view name);
+  // Stands in for SetAttribute() when a value holds nothing, not even null. That is how some
+  // languages send a variable that was never set, so it counts as missing and draws a warning.
+  void SetEmptyAttribute(Scope scope, size_t row, absl::string_view name);
 
   absl::StatusOr<Market> Build() &&;
 
@@ -83,6 +86,7 @@ class MarketBuilder {
   std::vector<ListedRanking> rankings_;
   std::vector<absl::string_view> transfers_;  // The `unfilled_to` of the open branch's groups.
   std::vector<std::string> branch_suggestions_;
+  size_t empty_attributes_ = 0;
   bool incomplete_ = false;
 };
 

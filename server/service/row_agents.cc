@@ -51,6 +51,7 @@ RowAgents SerializeAgents(const v1::Market& market, std::string& storage,
 
 void SetAttribute(Scope scope, size_t row, absl::string_view name,
                   absl::string_view serialized_value, MarketBuilder& builder) {
+  if (serialized_value.empty()) return builder.SetEmptyAttribute(scope, row, name);
   ValueView value;
   for (WireField field; TakeField(serialized_value, field);) {
     switch (field.number) {

@@ -95,6 +95,57 @@ TEST(Service, ColumnsGiveTheSameAnswersAsRows) {
   }
 }
 
+TEST(Service, AValueWithNoKindIsMissingAndDrawsAWarning) {
+  const auto request = FromText<v1::SolveRequest>(R"pb(
+    market {
+      agents {
+        id: "ana"
+        attributes {
+          key: "score"
+          value {}
+        }
+        preferences { branch: "b" }
+      }
+      agents {
+        id: "ben"
+        attributes {
+          key: "score"
+          value { number_value: 0 }
+        }
+        attributes {
+          key: "note"
+          value { null_value: NULL_VALUE }
+        }
+        preferences {
+          branch: "b"
+          attributes { key: "bid" }
+        }
+      }
+      branches {
+        id: "b"
+        attributes {
+          key: "zone"
+          value {}
+        }
+        slots { count: 1 order_by: "score DESC" }
+      }
+      lottery { seed: "s" }
+    })pb");
+  const v1::SolveResponse response = Client::InProcess().Solve(request).value();
+  EXPECT_EQ(response.outcome().assignments(0).agent(), "ben");
+  std::vector<std::string> warnings;
+  for (const std::string& warning : response.warnings()) {
+    const size_t end = warning.find(" is a Value with no kind");
+    if (end != std::string::npos) warnings.push_back(warning.substr(0, end));
+  }
+  EXPECT_THAT(
+      warnings,
+      ElementsAre(
+          R"(branches[0].attributes["zone"]: "zone" of branch "b")",
+          R"(agents[0].attributes["score"]: "score" of agent "ana")",
+          R"(agents[1].preferences[0].attributes["bid"]: "bid" of a contract of agent "ben")"));
+}
+
 TEST(Service, OutcomeHasCutoffsAndASummary) {
   const auto request = FromText<v1::SolveRequest>(R"pb(
     market {
