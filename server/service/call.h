@@ -49,7 +49,8 @@ struct Call {
   // Of the request's first and second market. Empty if the request never was in bytes.
   std::array<LiftedAgents, 2> lifted;
 
-  MarketSize size;  // Set once the (first) market is known to be valid.
+  MarketSize size;        // Set once the (first) market is known to be valid.
+  bool unstable = false;  // Set if the outcome in the response has `unstable`.
 };
 
 }  // namespace slotmatch
