@@ -256,6 +256,11 @@ absl::StatusOr<std::shared_ptr<const Client::Transport>> RemoteTransport(
   arguments.SetLoadBalancingPolicyName("round_robin");
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
+  // A server that has frozen, or a network that drops packets, closes nothing. Pings find that out
+  // without a deadline, which would also end a long call that is going well.
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // gRPC's own retries would keep a copy of all that is sent.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
