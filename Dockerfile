@@ -22,6 +22,7 @@ ENV SLOTMATCH_LISTEN=0.0.0.0:50051 \
     SLOTMATCH_HEALTH_LISTEN=127.0.0.1:50052
 USER 65532:65532
 EXPOSE 50051 9464
+# The check follows that port, and sees no other variable: they are meant for the server.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=5s \
-  CMD ["slotmatch", "health", "--server", "127.0.0.1:50052", "--timeout", "3s"]
+  CMD ["sh", "-c", "exec env -i PATH=\"$PATH\" slotmatch health --server \"127.0.0.1:${SLOTMATCH_HEALTH_LISTEN##*:}\" --timeout 3s"]
 ENTRYPOINT ["slotmatch-server"]

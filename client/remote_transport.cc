@@ -14,6 +14,7 @@
 #include "grpcpp/security/credentials.h"
 #include "protocol/error_details.h"
 #include "protocol/wire_fields.h"
+#include "settings/address.h"
 #include "settings/secrets.h"
 
 namespace slotmatch {
@@ -263,6 +264,8 @@ absl::StatusOr<std::shared_ptr<const Client::Transport>> RemoteTransport(
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // gRPC's own retries would keep a copy of all that is sent.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  // To a proxy named by `http_proxy`, loopback would be the proxy's own machine.
+  if (IsLoopback(options.address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   auto remote = std::make_shared<Remote>(
       options, grpc::CreateCustomChannel(options.address, credentials, arguments));

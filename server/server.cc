@@ -1,7 +1,5 @@
 #include "server/server.h"
 
-#include <arpa/inet.h>
-
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
@@ -14,6 +12,7 @@
 #include "protocol/wire_fields.h"
 #include "server/grpc/reactor.h"
 #include "server/service/resources.h"
+#include "settings/address.h"
 #include "settings/secrets.h"
 
 namespace slotmatch {
@@ -34,13 +33,6 @@ absl::Status CheckAddress(absl::string_view setting, std::string& address) {
                                                : host,
                          ":", port);
   return absl::OkStatus();
-}
-
-bool IsLoopback(const std::string& address) {
-  const std::string host = address.substr(0, address.rfind(':'));
-  in_addr ip{};
-  return host == "[::1]" ||
-         (inet_pton(AF_INET, host.c_str(), &ip) == 1 && ntohl(ip.s_addr) >> 24 == 127);
 }
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(

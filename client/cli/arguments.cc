@@ -311,6 +311,8 @@ class CommandLine {
     Arguments& arguments = arguments_;
     arguments.command = command.get_name();
     arguments.remote = given("--server") || arguments.command == "health";
+    // Health needs no token, and beside a server SLOTMATCH_TOKEN_FILE names that server's file.
+    if (arguments.command == "health") arguments.client.token_file.clear();
     arguments.waitlists |= arguments.waitlist_limit > 0;
     arguments.read.keep_unused = arguments.command == "convert" && !drop_unused_;
     if (arguments.command == "simulate" && arguments.draws == 0) arguments.draws = 1000;
