@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -45,6 +46,9 @@ struct Call {
   Limits limits;
   Execution execution;
   std::function<void(uint64_t done, uint64_t total)> progress;  // For studies.
+  // If set, sends a message of a streamed answer ahead of the rest. It blocks while about 4 MiB
+  // are unsent, and fails once the call has ended. For one thread at a time.
+  std::function<absl::Status(std::string message)> send;
   SolvedHook solved;
   // Of the request's first and second market. Empty if the request never was in bytes.
   std::array<LiftedAgents, 2> lifted;
