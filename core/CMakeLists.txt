@@ -4,16 +4,16 @@ target_link_libraries(slotmatch_syntax PUBLIC absl::statusor absl::strings)
 
 slotmatch_library(core
   audit/analysis.cc audit/branch_choice.cc audit/clearing.cc audit/conditions.cc
-  audit/decision_text.cc audit/explanation.cc audit/naming.cc audit/slot_stability.cc
-  audit/trace.cc audit/verdict.cc audit/waitlists.cc
+  audit/decision_text.cc audit/explanation.cc audit/naming.cc audit/slot_stability.cc audit/trace.cc
+  audit/verdict.cc audit/waitlists.cc
   base/execution.cc base/large_vector.cc base/violations.cc
   core.cc
-  market/agent_block.cc market/attributes.cc market/builder.cc market/column.cc market/draft.cc
-  market/from_spec.cc market/id_table.cc market/market.cc market/near_misses.cc
-  market/rankings.cc market/rule_book.cc
-  rules/compiler.cc rules/expression.cc
+  market/agent_block.cc market/attributes.cc market/builder.cc market/draft.cc market/from_spec.cc
+  market/id_table.cc market/market.cc market/near_misses.cc market/rankings.cc market/rule_book.cc
+  rules/column.cc rules/compiler.cc rules/expression.cc
   solve/cumulative_offer.cc solve/lottery.cc solve/packed_key.cc solve/priority.cc solve/slots.cc
-  study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc study/simulation.cc)
+  study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc
+  study/simulation.cc)
 target_include_directories(slotmatch_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(slotmatch_core

@@ -14,8 +14,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "core/base/index.h"
-#include "core/market/column.h"
 #include "core/market/id_table.h"
+#include "core/rules/column.h"
 #include "core/rules/expression.h"
 
 namespace slotmatch {

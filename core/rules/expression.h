@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
-#include "core/market/column.h"
+#include "core/rules/column.h"
 #include "core/rules/syntax.h"
 
 namespace slotmatch {

@@ -1,4 +1,4 @@
-#include "core/market/column.h"
+#include "core/rules/column.h"
 
 #include <algorithm>
 

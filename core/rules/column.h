@@ -1,8 +1,8 @@
 // The values that rules read. Every value is a double: a number is itself, a flag is 0 or 1, text
 // is its place in the market's sorted dictionary, and a missing value is NaN.
 
-#ifndef SLOTMATCH_CORE_MARKET_COLUMN_H_
-#define SLOTMATCH_CORE_MARKET_COLUMN_H_
+#ifndef SLOTMATCH_CORE_RULES_COLUMN_H_
+#define SLOTMATCH_CORE_RULES_COLUMN_H_
 
 #include <cmath>
 #include <cstdint>
@@ -105,4 +105,4 @@ class Column {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_MARKET_COLUMN_H_
+#endif  // SLOTMATCH_CORE_RULES_COLUMN_H_
