@@ -10,8 +10,9 @@ slotmatch_library(core
   core.cc
   market/agent_block.cc market/attributes.cc market/builder.cc market/draft.cc market/from_spec.cc
   market/id_table.cc market/market.cc market/near_misses.cc market/rankings.cc market/rule_book.cc
+  priority/lottery.cc priority/priority.cc
   rules/column.cc rules/compiler.cc rules/expression.cc
-  solve/cumulative_offer.cc solve/lottery.cc solve/packed_key.cc solve/priority.cc solve/slots.cc
+  solve/cumulative_offer.cc solve/packed_key.cc solve/slots.cc
   study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc
   study/simulation.cc)
 target_include_directories(slotmatch_core PUBLIC

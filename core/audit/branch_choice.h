@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/base/execution.h"
-#include "core/solve/priority.h"
+#include "core/priority/priority.h"
 
 namespace slotmatch {
 

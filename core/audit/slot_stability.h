@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "core/audit/branch_choice.h"
 #include "core/base/execution.h"
-#include "core/solve/priority.h"
+#include "core/priority/priority.h"
 
 namespace slotmatch {
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "core/base/status_macros.h"
-#include "core/solve/priority.h"
+#include "core/priority/priority.h"
 #include "core/solve/slots.h"
 
 namespace slotmatch {

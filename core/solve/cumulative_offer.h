@@ -20,7 +20,7 @@
 #include "absl/status/statusor.h"
 #include "core/base/execution.h"
 #include "core/market/market.h"
-#include "core/solve/lottery.h"
+#include "core/priority/lottery.h"
 #include "core/solve/packed_key.h"
 
 namespace slotmatch {

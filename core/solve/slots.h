@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/priority/priority.h"
 #include "core/solve/heap.h"
 #include "core/solve/packed_key.h"
-#include "core/solve/priority.h"
 
 namespace slotmatch {
 

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_CORE_SOLVE_LOTTERY_H_
-#define SLOTMATCH_CORE_SOLVE_LOTTERY_H_
+#ifndef SLOTMATCH_CORE_PRIORITY_LOTTERY_H_
+#define SLOTMATCH_CORE_PRIORITY_LOTTERY_H_
 
 #include <cstdint>
 #include <string>
@@ -47,4 +47,4 @@ std::string LotteryText(uint64_t number);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_SOLVE_LOTTERY_H_
+#endif  // SLOTMATCH_CORE_PRIORITY_LOTTERY_H_

@@ -1,11 +1,11 @@
 // The priority order Π^s of a slot, written as it is defined. The audits use only this. The solver
 // uses packed keys, and this where they tie.
 
-#ifndef SLOTMATCH_CORE_SOLVE_PRIORITY_H_
-#define SLOTMATCH_CORE_SOLVE_PRIORITY_H_
+#ifndef SLOTMATCH_CORE_PRIORITY_PRIORITY_H_
+#define SLOTMATCH_CORE_PRIORITY_PRIORITY_H_
 
 #include "core/market/market.h"
-#include "core/solve/lottery.h"
+#include "core/priority/lottery.h"
 
 namespace slotmatch {
 
@@ -43,4 +43,4 @@ class Priorities {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_SOLVE_PRIORITY_H_
+#endif  // SLOTMATCH_CORE_PRIORITY_PRIORITY_H_

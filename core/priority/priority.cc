@@ -1,4 +1,4 @@
-#include "core/solve/priority.h"
+#include "core/priority/priority.h"
 
 namespace slotmatch {
 

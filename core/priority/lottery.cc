@@ -1,4 +1,4 @@
-#include "core/solve/lottery.h"
+#include "core/priority/lottery.h"
 
 // OpenSSL's low-level calls pick the processor's SHA instructions at run time like its newer ones,
 // without their allocation for every hash.
