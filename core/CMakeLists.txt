@@ -7,12 +7,13 @@ slotmatch_library(core
   audit/decision_text.cc audit/explanation.cc audit/naming.cc audit/slot_stability.cc audit/trace.cc
   audit/verdict.cc audit/waitlists.cc
   base/execution.cc base/large_vector.cc base/violations.cc
+  choice/packed_key.cc choice/slots.cc
   core.cc
   market/agent_block.cc market/attributes.cc market/builder.cc market/draft.cc market/from_spec.cc
   market/id_table.cc market/market.cc market/near_misses.cc market/rankings.cc market/rule_book.cc
   priority/lottery.cc priority/priority.cc
   rules/column.cc rules/compiler.cc rules/expression.cc
-  solve/cumulative_offer.cc solve/packed_key.cc solve/slots.cc
+  solve/cumulative_offer.cc
   study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc
   study/simulation.cc)
 target_include_directories(slotmatch_core PUBLIC

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "core/base/status_macros.h"
+#include "core/choice/slots.h"
 #include "core/priority/priority.h"
-#include "core/solve/slots.h"
 
 namespace slotmatch {
 namespace {

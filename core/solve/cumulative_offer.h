@@ -19,9 +19,9 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/execution.h"
+#include "core/choice/packed_key.h"
 #include "core/market/market.h"
 #include "core/priority/lottery.h"
-#include "core/solve/packed_key.h"
 
 namespace slotmatch {
 

@@ -1,4 +1,4 @@
-#include "core/solve/packed_key.h"
+#include "core/choice/packed_key.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_CORE_SOLVE_SLOTS_H_
-#define SLOTMATCH_CORE_SOLVE_SLOTS_H_
+#ifndef SLOTMATCH_CORE_CHOICE_SLOTS_H_
+#define SLOTMATCH_CORE_CHOICE_SLOTS_H_
 
 #include <atomic>
 #include <cstdint>
@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/choice/heap.h"
+#include "core/choice/packed_key.h"
 #include "core/priority/priority.h"
-#include "core/solve/heap.h"
-#include "core/solve/packed_key.h"
 
 namespace slotmatch {
 
@@ -91,4 +91,4 @@ class Slots {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_SOLVE_SLOTS_H_
+#endif  // SLOTMATCH_CORE_CHOICE_SLOTS_H_

@@ -1,4 +1,4 @@
-#include "core/solve/slots.h"
+#include "core/choice/slots.h"
 
 #include <algorithm>
 #include <thread>

@@ -1,5 +1,5 @@
-#ifndef SLOTMATCH_CORE_SOLVE_PACKED_KEY_H_
-#define SLOTMATCH_CORE_SOLVE_PACKED_KEY_H_
+#ifndef SLOTMATCH_CORE_CHOICE_PACKED_KEY_H_
+#define SLOTMATCH_CORE_CHOICE_PACKED_KEY_H_
 
 #include <bit>
 #include <cstdint>
@@ -67,4 +67,4 @@ class KeyPacker {
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_SOLVE_PACKED_KEY_H_
+#endif  // SLOTMATCH_CORE_CHOICE_PACKED_KEY_H_

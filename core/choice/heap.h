@@ -1,7 +1,7 @@
 // A max-heap of held offers with four children a node, so that each level is one cache line.
 
-#ifndef SLOTMATCH_CORE_SOLVE_HEAP_H_
-#define SLOTMATCH_CORE_SOLVE_HEAP_H_
+#ifndef SLOTMATCH_CORE_CHOICE_HEAP_H_
+#define SLOTMATCH_CORE_CHOICE_HEAP_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -43,4 +43,4 @@ void SiftDown(Held* heap, size_t size, size_t at, Held item, const Worse& worse)
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_SOLVE_HEAP_H_
+#endif  // SLOTMATCH_CORE_CHOICE_HEAP_H_
