@@ -3,11 +3,12 @@ slotmatch_library(syntax base/text.cc rules/lexer.cc rules/parser.cc)
 target_link_libraries(slotmatch_syntax PUBLIC absl::statusor absl::strings)
 
 slotmatch_library(core
-  audit/analysis.cc audit/branch_choice.cc audit/clearing.cc audit/conditions.cc
-  audit/decision_text.cc audit/explanation.cc audit/naming.cc audit/slot_stability.cc audit/trace.cc
-  audit/verdict.cc audit/waitlists.cc
+  audit/analysis.cc audit/branch_choice.cc audit/conditions.cc audit/decision_text.cc
+  audit/explanation.cc audit/naming.cc audit/trace.cc audit/verdict.cc audit/waitlists.cc
   base/execution.cc base/large_vector.cc base/violations.cc
+  check/slot_stability.cc
   choice/packed_key.cc choice/slots.cc
+  clear/clearing.cc
   core.cc
   market/agent_block.cc market/attributes.cc market/builder.cc market/draft.cc market/from_spec.cc
   market/id_table.cc market/market.cc market/near_misses.cc market/rankings.cc market/rule_book.cc

@@ -1,7 +1,7 @@
 #include "slotmatch/core.h"
 
-#include "core/audit/clearing.h"
 #include "core/base/status_macros.h"
+#include "core/clear/clearing.h"
 #include "core/market/from_spec.h"
 
 namespace slotmatch {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/audit/clearing.h"
 #include "core/audit/conditions.h"
+#include "core/clear/clearing.h"
 
 namespace slotmatch {
 

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/audit/clearing.h"
+#include "core/clear/clearing.h"
 
 namespace slotmatch {
 

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "core/audit/clearing.h"
 #include "core/base/status_macros.h"
+#include "core/clear/clearing.h"
 #include "core/study/estimate.h"
 
 namespace slotmatch {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "core/audit/clearing.h"
 #include "core/base/execution.h"
+#include "core/clear/clearing.h"
 #include "core/market/draft.h"
 #include "core/rules/syntax.h"
 

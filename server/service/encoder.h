@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/audit/clearing.h"
 #include "core/base/execution.h"
+#include "core/clear/clearing.h"
 #include "slotmatch/v1/audit.pb.h"
 #include "slotmatch/v1/outcome.pb.h"
 

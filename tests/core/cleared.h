@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/audit/clearing.h"
+#include "core/clear/clearing.h"
 #include "core/market/from_spec.h"
 
 namespace slotmatch::testing {

@@ -1,4 +1,4 @@
-#include "core/audit/clearing.h"
+#include "core/clear/clearing.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "core/audit/slot_stability.h"
+#include "core/check/slot_stability.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,7 +1,7 @@
 // Solving and checking in one step. Every outcome that leaves the core comes through here.
 
-#ifndef SLOTMATCH_CORE_AUDIT_CLEARING_H_
-#define SLOTMATCH_CORE_AUDIT_CLEARING_H_
+#ifndef SLOTMATCH_CORE_CLEAR_CLEARING_H_
+#define SLOTMATCH_CORE_CLEAR_CLEARING_H_
 
 #include <algorithm>
 #include <functional>
@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/audit/slot_stability.h"
+#include "core/check/slot_stability.h"
 #include "core/solve/cumulative_offer.h"
 
 namespace slotmatch {
@@ -45,4 +45,4 @@ bool IsFailedCheck(const absl::Status& status);
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_AUDIT_CLEARING_H_
+#endif  // SLOTMATCH_CORE_CLEAR_CLEARING_H_

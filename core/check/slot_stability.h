@@ -1,8 +1,8 @@
 // Checks Definition 5 in two passes over the agents, with no heap, no packed key and no proposal.
 // By Lemma 2, a seating that passes is also stable.
 
-#ifndef SLOTMATCH_CORE_AUDIT_SLOT_STABILITY_H_
-#define SLOTMATCH_CORE_AUDIT_SLOT_STABILITY_H_
+#ifndef SLOTMATCH_CORE_CHECK_SLOT_STABILITY_H_
+#define SLOTMATCH_CORE_CHECK_SLOT_STABILITY_H_
 
 #include <vector>
 
@@ -62,4 +62,4 @@ void ForEachPreferred(const Market& market, AgentIndex agent, const Seat& seat,
 
 }  // namespace slotmatch
 
-#endif  // SLOTMATCH_CORE_AUDIT_SLOT_STABILITY_H_
+#endif  // SLOTMATCH_CORE_CHECK_SLOT_STABILITY_H_
