@@ -185,13 +185,6 @@ std::optional<Number> ParseNumber(absl::string_view text, char decimal) {
   return Number{*value, unit};
 }
 
-double AsShown(double number) {
-  if (number == std::trunc(number)) return number;
-  char text[32];
-  const char* end = std::to_chars(text, std::end(text), number, std::chars_format::general, 15).ptr;
-  return ToDouble({text, static_cast<size_t>(end - text)}).value_or(number);
-}
-
 bool AllDigits(absl::string_view text) { return !TakeDigits(text).empty() && text.empty(); }
 
 absl::string_view WithoutPointZero(absl::string_view text) {

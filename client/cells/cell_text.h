@@ -54,9 +54,6 @@ struct Number {
 // the other mark, a space or an apostrophe, but only in well-formed groups.
 std::optional<Number> ParseNumber(absl::string_view text, char decimal);
 
-// `number` to the 15 digits that a spreadsheet shows and compares. Whole numbers stay as they are.
-double AsShown(double number);
-
 bool AllDigits(absl::string_view text);
 
 // "12" for "12.0" or "12,00"; other text as it is. "12.000" may be thousands, and so stays.

@@ -7,7 +7,6 @@
 #include "absl/strings/match.h"
 #include "client/forms/agent_view.h"
 #include "client/forms/block_builder.h"
-#include "client/messages/proto_reader.h"
 
 namespace slotmatch {
 namespace {

@@ -12,6 +12,8 @@
 
 namespace slotmatch {
 
+using AttributeMap = google::protobuf::Map<std::string, google::protobuf::Value>;
+
 // Gives each agent of a market in row form, without holding them all.
 class AgentCursor {
  public:
@@ -29,8 +31,7 @@ class AgentCursor {
 
 // The attributes that have a value, by lower-case name.
 using AttributeValues = std::map<std::string, const google::protobuf::Value*>;
-AttributeValues ValuesOf(
-    const google::protobuf::Map<std::string, google::protobuf::Value>& attributes);
+AttributeValues ValuesOf(const AttributeMap& attributes);
 
 // The type of each attribute that has a value somewhere, by lower-case name.
 struct AttributeCatalog {

@@ -1,12 +1,10 @@
-// Defines MarketToJson. Protobuf's printer has only two layouts: one line, or one field a line.
+#include "client/messages/json_writer.h"
 
 #include <map>
 #include <string>
 
 #include "absl/strings/str_cat.h"
 #include "client/forms/market_forms.h"
-#include "client/io/market_file.h"
-#include "client/messages/proto_reader.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
@@ -14,6 +12,7 @@ namespace {
 
 using google::protobuf::Value;
 
+// Protobuf's printer has only two layouts: one line, or one field a line.
 class JsonWriter {
  public:
   std::string Write(const v1::Market& market) {

@@ -6,9 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "client/cells/cell_text.h"
-#include "client/cells/dates.h"
-#include "client/cells/unicode.h"
+#include "absl/time/time.h"
+#include "client/sheets/accents.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -52,18 +51,28 @@ std::string CellFormat::Render(double number, bool from_1904) const {
     const int64_t ticks = std::llround(number * kDay), day = ticks / kDay;
     // The 1900 system counts a 29 February 1900 that never was.
     const int64_t day_zero = from_1904 ? -24107 : day < 60 ? -25568 : -25569;
-    return FormatMoment({.has_date = date || day > 0,
-                         .day = day_zero + day,
-                         .nanosecond = ticks % kDay * 1'000'000},
-                        {});
+    const absl::Time moment = absl::FromUnixMillis(day_zero * kDay + ticks);
+    const char* pattern = !date && day == 0   ? "%H:%M:%E*S"
+                          : ticks % kDay == 0 ? "%Y-%m-%d"
+                                              : "%Y-%m-%d %H:%M:%E*S";
+    return absl::FormatTime(pattern, moment, absl::UTCTimeZone());
   }
   if (percent && std::abs(number) < 1e12) {
     const std::string text = FormatNumber(AsShown(number * 100));
     if (!absl::StrContains(text, 'e')) return text + "%";
   }
   std::string text = FormatNumber(number);
-  if (text.size() < digits && AllDigits(text)) text.insert(0, digits - text.size(), '0');
+  if (text.size() < digits && std::ranges::all_of(text, absl::ascii_isdigit))
+    text.insert(0, digits - text.size(), '0');
   return text;
+}
+
+double AsShown(double number) {
+  if (number == std::trunc(number)) return number;
+  char text[32];
+  const char* end = std::to_chars(text, std::end(text), number, std::chars_format::general, 15).ptr;
+  std::from_chars(text, end, number);
+  return number;
 }
 
 void AppendUnescaped(std::string& out, absl::string_view text) {

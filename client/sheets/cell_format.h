@@ -24,6 +24,9 @@ struct CellFormat {
   size_t digits = 0;
 };
 
+// `number` to the 15 digits that a spreadsheet shows and compares. Whole numbers stay as they are.
+double AsShown(double number);
+
 // Appends `text`, in which _x000D_ stands for the character U+000D, and so on. Joins accents.
 void AppendUnescaped(std::string& out, absl::string_view text);
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <tuple>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
-#include "client/cells/cell_text.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -169,7 +169,8 @@ class SheetParser {
     } else if (type_ == "b") {
       text = text == "1" || text == "true" ? "TRUE" : "FALSE";
     } else if (type_ == "e") {
-      if (text != "#N/A" && !IsErrorCell(text)) text = "#ERROR!";
+      if (text != "#N/A" && (text[0] != '#' || (!text.ends_with('!') && !text.ends_with('?'))))
+        text = "#ERROR!";
     } else if (type_.empty() || type_ == "n") {
       double number = 0;
       if (!absl::SimpleAtod(text, &number) || !std::isfinite(number)) return Damaged(cell_);

@@ -7,10 +7,10 @@
 #include <span>
 
 #include "client/forms/rule_usage.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/sheets/text_index.h"
 #include "client/tables/column_values.h"
+#include "client/tables/read_options.h"
 
 namespace slotmatch::tables {
 

@@ -6,6 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "client/cells/cell_text.h"
+#include "client/sheets/cell_format.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {

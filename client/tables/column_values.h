@@ -11,8 +11,8 @@
 #include "absl/functional/function_ref.h"
 #include "client/cells/dates.h"
 #include "client/forms/rule_usage.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
+#include "client/tables/read_options.h"
 #include "client/tables/table.h"
 
 namespace slotmatch::tables {

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "client/forms/rule_usage.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/tables/column_values.h"
 #include "client/tables/ids.h"
+#include "client/tables/read_options.h"
 #include "client/tables/table.h"
 
 namespace slotmatch::tables {

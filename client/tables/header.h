@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/sheets/rows.h"
+#include "client/tables/read_options.h"
 
 namespace slotmatch::tables {
 

@@ -4,8 +4,8 @@
 #define SLOTMATCH_CLIENT_TABLES_MARKET_TABLES_H_
 
 #include "absl/status/statusor.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
+#include "client/tables/read_options.h"
 #include "client/tables/table_set.h"
 
 namespace slotmatch::tables {

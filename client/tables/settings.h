@@ -7,9 +7,9 @@
 #include <string>
 
 #include "client/forms/rule_usage.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/sheets/rows.h"
+#include "client/tables/read_options.h"
 #include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch::tables {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "client/forms/rule_usage.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
+#include "client/tables/read_options.h"
 #include "client/tables/table.h"
 #include "slotmatch/v1/market.pb.h"
 

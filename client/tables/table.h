@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/sheets/rows.h"
 #include "client/sheets/text_index.h"
 #include "client/tables/header.h"
+#include "client/tables/read_options.h"
 
 namespace slotmatch::tables {
 

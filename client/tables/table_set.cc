@@ -9,7 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "client/cells/cell_text.h"
-#include "client/cells/unicode.h"
+#include "client/sheets/accents.h"
 #include "client/sheets/csv_reader.h"
 #include "client/sheets/encoding.h"
 #include "client/sheets/workbook.h"

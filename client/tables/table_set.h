@@ -8,10 +8,10 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/io/market_file.h"
 #include "client/sheets/findings.h"
 #include "client/sheets/input_file.h"
 #include "client/sheets/rows.h"
+#include "client/tables/read_options.h"
 
 namespace slotmatch::tables {
 

@@ -9,7 +9,6 @@
 #include "absl/strings/ascii.h"
 #include "client/forms/agent_view.h"
 #include "client/forms/market_forms.h"
-#include "client/messages/proto_reader.h"
 #include "client/sheets/csv_writer.h"
 #include "client/sheets/sheet_writer.h"
 #include "client/tables/market_tables.h"
