@@ -1,4 +1,5 @@
 #include "absl/strings/str_cat.h"
+#include "client/io/answers_file.h"
 #include "client/io/outcome_file.h"
 #include "client/sheets/csv_writer.h"
 #include "tests/client/io/test_files.h"
@@ -69,6 +70,23 @@ TEST(Outcome, EveryIdSurvivesCsv) {
   std::vector<std::string> read;
   for (const v1::Assignment& each : outcome->assignments()) read.push_back(each.agent());
   EXPECT_EQ(read, ids);
+}
+
+TEST(Answers, GiveTheMarketsIdsAndTheirPlaces) {
+  const Scratch folder({{"good.csv", "Student;Answer\n7;Accept\na;\n8; withdraw\n"},
+                        {"bad.csv", "agent,answer\na,yes\nzed,wait\n8,wait\n8,decline\n"}});
+  const v1::Market market = MarketOf({"a", "007", "8"});
+  const auto answers = ReadAnswers(folder.Path("good.csv"), market);
+  ASSERT_TRUE(answers.ok()) << answers.status();
+  using testing::EndsWith, testing::FieldsAre;
+  EXPECT_THAT(*answers,
+              testing::ElementsAre(FieldsAre("007", Answer::kAccept, EndsWith("good.csv, row 2")),
+                                   FieldsAre("a", Answer::kWait, EndsWith("row 3")),
+                                   FieldsAre("8", Answer::kWithdraw, EndsWith("row 4"))));
+  EXPECT_THAT(std::string(ReadAnswers(folder.Path("bad.csv"), market).status().message()),
+              Mentions({R"(row 2, column "answer": "yes" is not an answer)",
+                        R"(row 3, column "agent": unknown agent "zed")",
+                        R"(row 5, column "agent": agent "8" has answered already, in row 4)"}));
 }
 
 TEST(CsvWriter, ChangesOnlyWhatItMust) {
