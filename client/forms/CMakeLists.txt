@@ -1,1 +1,1 @@
-target_sources(slotmatch_io PRIVATE block_builder.cc market_forms.cc rule_usage.cc)
+target_sources(slotmatch_io PRIVATE block_builder.cc held_seats.cc market_forms.cc rule_usage.cc)

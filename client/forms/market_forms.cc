@@ -7,6 +7,8 @@
 #include "absl/strings/match.h"
 #include "client/forms/agent_view.h"
 #include "client/forms/block_builder.h"
+#include "client/forms/held_seats.h"
+#include "google/protobuf/util/field_mask_util.h"
 
 namespace slotmatch {
 namespace {
@@ -52,15 +54,6 @@ void AddRow(const AttributeMap& attributes, uint32_t row,
     if (value.has_bool_value()) builder.AddFlag(row, value.bool_value());
     if (value.has_string_value()) builder.AddText(row, value.string_value());
   }
-}
-
-v1::Market WithoutAgents(const v1::Market& market) {
-  v1::Market result;
-  *result.mutable_branches() = market.branches();
-  if (market.has_lottery()) *result.mutable_lottery() = market.lottery();
-  for (const std::string& name : AttributeCatalog(market).optional)
-    result.add_optional_attributes(name);
-  return result;
 }
 
 }  // namespace
@@ -132,9 +125,25 @@ AttributeCatalog::AttributeCatalog(const v1::Market& market)
   optional.insert(optional.end(), null_bare.begin(), null_bare.end());
 }
 
+v1::Market WithoutAgents(const v1::Market& market) {
+  using google::protobuf::util::FieldMaskUtil;
+  google::protobuf::FieldMask mask;
+  for (int i = 0; i < v1::Market::descriptor()->field_count(); ++i) {
+    const std::string& name = v1::Market::descriptor()->field(i)->name();
+    if (name != "agents" && name != "agent_blocks" && name != "held" &&
+        name != "optional_attributes")
+      mask.add_paths(name);
+  }
+  v1::Market result;
+  FieldMaskUtil::MergeMessageTo(market, mask, {}, &result);
+  for (const std::string& name : AttributeCatalog(market).optional)
+    result.add_optional_attributes(name);
+  return result;
+}
+
 v1::Market ToColumns(const v1::Market& market) {
-  if (market.agents().empty()) return market;
-  v1::Market result = WithoutAgents(market);
+  v1::Market result = market.agents().empty() ? market : WithoutAgents(market);
+  *result.mutable_held() = market.held();
   absl::flat_hash_map<absl::string_view, uint32_t> branch_numbers;
   for (int b = 0; b < market.branches_size(); ++b) branch_numbers[market.branches(b).id()] = b;
   for (auto agent = market.agents().begin(); agent != market.agents().end();) {
@@ -160,6 +169,7 @@ v1::Market ToColumns(const v1::Market& market) {
     for (auto& [name, builder] : of_contracts)
       builder.MoveTo(name, block.branches_size(), *block.mutable_contract_attributes());
   }
+  MoveHeldToBlocks(result);
   return result;
 }
 
@@ -168,6 +178,7 @@ v1::Market ToRows(const v1::Market& market) {
   v1::Market result = WithoutAgents(market);
   AgentCursor cursor(market);
   while (const v1::Agent* agent = cursor.Next()) *result.add_agents() = *agent;
+  ForEachHeldSeat(market, [&](const v1::HeldSeat& seat) { *result.add_held() = seat; });
   return result;
 }
 

@@ -45,10 +45,13 @@ struct AttributeCatalog {
   std::vector<std::string> optional;
 };
 
-// `market` with its agents in `agent_blocks`.
+// `market` without its agents and their held seats.
+v1::Market WithoutAgents(const v1::Market& market);
+
+// `market` with its agents and their held seats in `agent_blocks`.
 v1::Market ToColumns(const v1::Market& market);
 
-// `market` with its agents in `agents`.
+// `market` with its agents in `agents`, and their seats in `held`.
 v1::Market ToRows(const v1::Market& market);
 
 }  // namespace slotmatch

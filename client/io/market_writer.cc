@@ -8,6 +8,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/forms/held_seats.h"
 #include "client/forms/market_forms.h"
 #include "client/io/formats.h"
 #include "client/io/market_file.h"
@@ -42,7 +43,6 @@ absl::Status TooLarge(const std::string& path) {
 }
 
 absl::Status WriteBinary(const v1::Market& market, const std::string& path) {
-  if (!market.agents().empty()) return WriteBinary(ToColumns(market), path);
   const size_t size = market.ByteSizeLong();
   if (size > INT_MAX) return TooLarge(path);
   // An empty lottery changes nothing, and keeps an empty market from being an empty file.
@@ -69,13 +69,12 @@ absl::Status WriteTextFormat(const v1::Market& market, const std::string& path) 
     absl::StrAppend(&text, "agents { ", part, "}\n");
     if (text.size() > INT_MAX) return TooLarge(path);
   }
-  v1::Market rest;
-  *rest.mutable_branches() = market.branches();
-  if (market.has_lottery()) *rest.mutable_lottery() = market.lottery();
-  for (const std::string& name : AttributeCatalog(market).optional)
-    rest.add_optional_attributes(name);
+  ForEachHeldSeat(market, [&](const v1::HeldSeat& seat) {
+    printer.PrintToString(seat, &part);
+    absl::StrAppend(&text, "held { ", part, "}\n");
+  });
   printer.SetSingleLineMode(false);
-  printer.PrintToString(rest, &part);
+  printer.PrintToString(WithoutAgents(market), &part);
   text += part;
   return text.size() > INT_MAX ? TooLarge(path) : WriteFileAtomically(path, text);
 }
@@ -130,7 +129,9 @@ absl::Status Write(const v1::Market& market, const std::string& path) {
     case FileFormat::kTextFormat:
       return WriteTextFormat(market, path);
     case FileFormat::kBinary:
-      return WriteBinary(market, path);
+      return market.agents().empty() && market.held().empty()
+                 ? WriteBinary(market, path)
+                 : WriteBinary(ToColumns(market), path);
     case FileFormat::kWorkbook: {
       const absl::StatusOr<std::string> bytes = tables::MarketToWorkbook(market);
       return bytes.ok() ? WriteFileAtomically(path, *bytes)

@@ -2,14 +2,18 @@
 
 #include <map>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/forms/held_seats.h"
 #include "client/forms/market_forms.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
 namespace {
 
+namespace pb = google::protobuf;
 using google::protobuf::Value;
 
 // Protobuf's printer has only two layouts: one line, or one field a line.
@@ -29,12 +33,7 @@ class JsonWriter {
       Branch(branch);
     }
     out_ += out_.back() == '[' ? "]" : "\n  ]";
-    if (market.has_lottery()) {
-      out_ += ",\n  \"lottery\": {";
-      TextField("seed", market.lottery().seed());
-      if (market.lottery().per_branch()) Key("per_branch") += "true";
-      out_ += '}';
-    }
+    if (market.has_lottery()) Member("lottery").Message(market.lottery());
     // Rows keep their nulls, so only columns can lose a name.
     const std::vector<std::string> optional =
         market.agent_blocks().empty()
@@ -49,10 +48,41 @@ class JsonWriter {
       }
       out_ += ']';
     }
+    Policies(market);
     return std::move(out_) + "\n}\n";
   }
 
  private:
+  // Starts a member of the market, on a line of its own.
+  JsonWriter& Member(absl::string_view name) {
+    absl::StrAppend(&out_, ",\n  \"", name, "\": ");
+    return *this;
+  }
+
+  // Adds a line to the market's list `name`, which the first line opens and EndLines closes.
+  JsonWriter& Line(absl::string_view name) {
+    if (!std::exchange(in_lines_, true)) Member(name).out_ += '[';
+    Separate("\n    ");
+    return *this;
+  }
+
+  void EndLines() {
+    if (std::exchange(in_lines_, false)) out_ += "\n  ]";
+  }
+
+  void Policies(const v1::Market& market) {
+    ForEachHeldSeat(market, [&](const v1::HeldSeat& seat) { Line("held").Message(seat); });
+    EndLines();
+    if (!market.stages().empty()) Member("stages").Text(market.stages());
+    if (market.has_families()) Member("families").Message(market.families());
+    if (market.has_fallback()) Member("fallback").Message(market.fallback());
+    if (!market.size().empty()) Member("size").Text(market.size());
+    for (const v1::Pool& pool : market.pools()) Line("pools").Message(pool);
+    EndLines();
+    for (const std::string& agent : market.declined()) Line("declined").Text(agent);
+    EndLines();
+  }
+
   // Starts the next member of the open list or object, on this line or after `line_break`.
   void Separate(absl::string_view line_break = "") {
     if (out_.back() != '[' && out_.back() != '{') out_ += line_break.empty() ? ", " : ",";
@@ -130,20 +160,48 @@ class JsonWriter {
     Key("slots") += '[';
     for (const v1::SlotGroup& group : branch.slots()) {
       Separate(branch.slots_size() > 1 ? "\n      " : "");
-      out_ += '{';
-      TextField("id", group.id());
-      if (group.has_count()) Key("count") += std::to_string(group.count());
-      TextField("eligible", group.eligible());
-      TextField("order_by", group.order_by());
-      if (group.has_ranking()) Ranking(group.ranking());
-      TextField("unfilled_to", group.unfilled_to());
-      out_ += '}';
+      Message(group);
     }
     out_ += "]}";
   }
 
+  // On one line, the fields that are set: text, counts, flags and such messages.
+  void Message(const pb::Message& message) {
+    if (const auto* ranking = pb::DynamicCastToGenerated<v1::Ranking>(&message))
+      return Ranking(*ranking);
+    const pb::Reflection& values = *message.GetReflection();
+    std::vector<const pb::FieldDescriptor*> fields;
+    values.ListFields(message, &fields);
+    out_ += '{';
+    for (const pb::FieldDescriptor* field : fields) {
+      Key(field->name());
+      const pb::FieldDescriptor::CppType type = field->cpp_type();
+      if (field->is_repeated()) {
+        out_ += '[';
+        for (int i = 0; i < values.FieldSize(message, field); ++i) {
+          Separate();
+          if (type == pb::FieldDescriptor::CPPTYPE_STRING) {
+            Text(values.GetRepeatedString(message, field, i));
+          } else {
+            Message(values.GetRepeatedMessage(message, field, i));
+          }
+        }
+        out_ += ']';
+      } else if (type == pb::FieldDescriptor::CPPTYPE_STRING) {
+        Text(values.GetString(message, field));
+      } else if (type == pb::FieldDescriptor::CPPTYPE_BOOL) {
+        out_ += values.GetBool(message, field) ? "true" : "false";
+      } else if (type == pb::FieldDescriptor::CPPTYPE_INT32) {
+        absl::StrAppend(&out_, values.GetInt32(message, field));
+      } else {
+        Message(values.GetMessage(message, field));
+      }
+    }
+    out_ += '}';
+  }
+
   void Ranking(const v1::Ranking& ranking) {
-    Key("ranking") += "{\"contracts\": [";
+    out_ += "{\"contracts\": [";
     for (const v1::RankedContract& contract : ranking.contracts()) {
       Separate();
       out_ += '{';
@@ -155,6 +213,7 @@ class JsonWriter {
   }
 
   std::string out_;
+  bool in_lines_ = false;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "client/forms/market_forms.h"
 #include "client/sheets/output_file.h"
 #include "tests/client/io/test_files.h"
 
@@ -32,6 +33,41 @@ constexpr char kAwkward[] = R"({
 }
 )";
 
+// Every policy field, though no valid market has them all.
+constexpr char kPolicies[] = R"({
+  "agents": [
+    {"id": "ana", "attributes": {"grade": 1, "home": "007", "linked": true, "party": 1}, "preferences": [{"branch": "n", "terms": "day"}, {"branch": "s"}]},
+    {"id": "ben", "attributes": {"grade": 2, "home": "7", "luck": 2}, "preferences": [{"branch": "s"}]},
+    {"id": "cai", "attributes": {"woman": true}, "preferences": []}
+  ],
+  "branches": [
+    {"id": "n", "attributes": {"school": "N"}, "slots": [
+      {"id": "a", "count": 2, "ranking": {"contracts": [{"agent": "ben"}, {"agent": "ana", "terms": "day"}]}, "admit_ties": true},
+      {"count": 1, "ranking": {"contracts": []}, "admit_twins": true},
+      {"count": 3, "minimums": [{"id": "w", "count": 1, "eligible": "woman"}, {"count": 0}]}]},
+    {"id": "s", "slots": [{"count": 1}]},
+    {"id": "t", "slots": [{"count": 1}]},
+    {"id": "u", "slots": [{"count": 1}]}
+  ],
+  "lottery": {"seed": "1", "per_family": true, "tickets": "luck"},
+  "held": [
+    {"agent": "ana", "branch": "n", "terms": "day", "slot": "2", "final": true},
+    {"agent": "cai", "branch": "s"}
+  ],
+  "stages": "grade DESC",
+  "families": {"by": "home", "site": "branch.school", "follow": "linked"},
+  "fallback": {},
+  "size": "party",
+  "pools": [
+    {"id": "p", "count": 1, "branches": ["t", "s"], "order_by": "grade"},
+    {"id": "q", "count": 0, "branches": ["u"], "ranking": {"contracts": [{"agent": "cai"}]}}
+  ],
+  "declined": [
+    "ben"
+  ]
+}
+)";
+
 v1::Market FromJson(const std::string& json) { return ParseMarket({json}, "m.json")->market; }
 
 std::string Failure(const v1::Market& market, const std::string& path) {
@@ -52,6 +88,29 @@ TEST(WriteMarket, EveryFormatGivesTheMarketBackInTheSameBytes) {
     ASSERT_EQ(Failure({}, scratch.Path(name)), "");
     EXPECT_EQ(Describe(ReadMarket(scratch.Path(name))), "") << name;
   }
+}
+
+TEST(WriteMarket, EveryFormatKeepsEveryPolicy) {
+  const Scratch scratch;
+  for (const v1::Market& market : {FromJson(kPolicies), ToColumns(FromJson(kPolicies))}) {
+    for (const std::string name : {"m.json", "m.txtpb", "m.binpb"}) {
+      ASSERT_EQ(Failure(market, scratch.Path(name)), "");
+      const auto file = ReadMarket(scratch.Path(name));
+      ASSERT_TRUE(file.ok()) << file.status();
+      EXPECT_EQ(MarketToJson(file->market), kPolicies) << name;
+    }
+  }
+}
+
+TEST(MarketForms, HeldSeatsChangeFormWithTheAgents) {
+  v1::Market columns = ToColumns(FromJson(kPolicies));
+  EXPECT_THAT(columns.held(), testing::IsEmpty());
+  EXPECT_THAT(columns.agent_blocks(0).held().rows(), ElementsAre(0, 2));
+  EXPECT_THAT(columns.agent_blocks(0).held().slots(), ElementsAre(2, 0));
+  EXPECT_EQ(MarketToJson(ToRows(columns)), kPolicies);
+
+  *columns.add_held() = FromJson(R"({"held": [{"agent": "ben", "branch": "t"}]})").held(0);
+  EXPECT_THAT(ToColumns(columns).agent_blocks(0).held().branches(), ElementsAre(0, 2, 1));
 }
 
 TEST(WriteMarket, BinaryIsInColumnsAndKeepsANameThatIsAlwaysNull) {
