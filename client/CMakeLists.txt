@@ -34,7 +34,8 @@ target_link_libraries(slotmatch_render
   PUBLIC slotmatch::io PRIVATE absl::flat_hash_map absl::str_format OpenSSL::Crypto)
 
 add_executable(slotmatch
-  cli/arguments.cc cli/commands.cc cli/main.cc cli/selectors.cc cli/terminal.cc)
+  cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/selectors.cc cli/terminal.cc
+  cli/validation_report.cc)
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch PRIVATE slotmatch::client slotmatch::render CLI11::CLI11)

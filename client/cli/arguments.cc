@@ -6,6 +6,7 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/reading_flags.h"
 #include "client/cli/terminal.h"
 #include "client/sheets/input_file.h"
 #include "core/base/text.h"
@@ -97,35 +98,13 @@ class CommandLine {
     command.add_option("-o,--output", arguments_.output, "Write to this file, whole or not at all")
         ->type_name("FILE");
     command.add_flag("--all", arguments_.all, "Do not shorten long tables on a terminal");
-    AddReadingFlags(command);
+    AddReadingFlags(command, arguments_);
     AddServerFlags(command);
     command
         .add_option("--threads", arguments_.threads,
                     "Threads without --server; by default one a core")
         ->check(CLI::Range(1, 1024).description(""))
         ->type_name("N");
-  }
-
-  void AddReadingFlags(CLI::App& command) {
-    command.option_defaults()->group("Market");
-    command.add_option_function<std::string>(
-        "--seed", [this](const std::string& seed) { arguments_.seed = seed; },
-        "The lottery's seed, in place of the market's");
-    command.add_flag_function(
-        "--per-branch-lottery,!--single-lottery",
-        [this](int64_t votes) { arguments_.per_branch_lottery = votes > 0; },
-        "Draw a lottery at each branch, or one for all");
-    List(command, "--column", columns_,
-         "Read a table's column HEADER as NAME, as in agent='Pupil no.'")
-        ->type_name("NAME=HEADER");
-    command.add_option("--encoding", arguments_.read.encoding,
-                       "The encoding of text that is not Unicode, such as windows-1250");
-    command.add_option("--decimal", arguments_.read.decimal, "The decimal mark of tables")
-        ->check(CLI::IsMember({".", ","}).description(""))
-        ->type_name(".|,");
-    command.add_option("--date-order", arguments_.read.date_order, "How to read 01/02/2024")
-        ->check(CLI::IsMember({"dmy", "mdy"}))
-        ->type_name("");
   }
 
   void AddServerFlags(CLI::App& command) {
@@ -283,7 +262,7 @@ class CommandLine {
     convert.add_option("-o,--output", arguments_.output, targets)->type_name("OUT")->required();
     convert.add_flag("--drop-unused", drop_unused_,
                      "Leave out the tables' columns that no rule uses, such as names");
-    AddReadingFlags(convert);
+    AddReadingFlags(convert, arguments_);
 
     CLI::App& init = Command("init", "Write a starter market, with invented data",
                              "  slotmatch init school -o market.json\n"
@@ -320,16 +299,11 @@ class CommandLine {
       throw CLI::RequiredError("--agent or --unmatched");
     if (arguments.market == "-" && arguments.second == "-")
       throw CLI::ValidationError("only one file can be standard input");
-    if (const char* seed = std::getenv("SLOTMATCH_SEED"); seed != nullptr && arguments.seed == seed)
+    if (const char* seed = std::getenv("SLOTMATCH_SEED");
+        seed != nullptr && arguments.read.seed == seed)
       PrintWarning("the lottery seed is that of SLOTMATCH_SEED");
     for (const std::string& expression : {arguments.group_by, arguments.sum}) {
       if (!expression.empty()) arguments.read.expressions.push_back(expression);
-    }
-    for (const std::string& column : columns_) {
-      const size_t equals = column.find('=');
-      if (equals == std::string::npos)
-        throw CLI::ValidationError("--column", Quote(column) + " is not NAME=HEADER");
-      arguments.read.columns.emplace_back(column.substr(0, equals), column.substr(equals + 1));
     }
     if (command.get_option_no_throw("--format") != nullptr)
       SettleFormat(with_html_.contains(&command));
@@ -361,7 +335,6 @@ class CommandLine {
                 "slotmatch"};
   Arguments arguments_;
   std::string format_;
-  std::vector<std::string> columns_;
   std::set<const CLI::App*> with_html_;
   bool drop_unused_ = false;
 };

@@ -22,7 +22,7 @@ struct Arguments {
   std::string market, second;  // `second` is the OUTCOME, or MARKET_B.
 
   ReadOptions read;
-  std::optional<std::string> seed;
+  bool strict = false;
   std::optional<bool> per_branch_lottery;
 
   Format format = Format::kTable;

@@ -4,11 +4,11 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/inputs.h"
 #include "client/cli/selectors.h"
 #include "client/cli/terminal.h"
+#include "client/cli/validation_report.h"
 #include "client/embedded.h"
-#include "client/io/formats.h"
-#include "client/io/outcome_file.h"
 #include "client/render/csv.h"
 #include "client/render/html.h"
 #include "client/render/json.h"
@@ -24,15 +24,13 @@ namespace {
 
 using Result = absl::StatusOr<ExitCode>;
 
-std::string BaseName(const std::string& path) {
-  const std::filesystem::path normal = std::filesystem::path(DisplayName(path)).lexically_normal();
-  return (normal.has_filename() ? normal : normal.parent_path()).filename();
-}
-
 class Runner {
  public:
   Runner(const Arguments& arguments, Client client)
-      : arguments_(arguments), client_(std::move(client)), call_(arguments.call) {
+      : arguments_(arguments),
+        inputs_(arguments),
+        client_(std::move(client)),
+        call_(arguments.call) {
     call_.progress = [](uint64_t done, uint64_t total) { ShowProgress("solving", done, total); };
   }
 
@@ -58,10 +56,8 @@ class Runner {
 
   Result Verify() {
     ASSIGN_OR_RETURN(auto request, RequestWithMarket<v1::VerifyRequest>());
-    std::vector<std::string> warnings;
     ASSIGN_OR_RETURN(*request.mutable_outcome(),
-                     ReadOutcome(arguments_.second, request.market(), Reading(), &warnings));
-    for (const std::string& warning : warnings) PrintWarning(warning);
+                     inputs_.Outcome(arguments_.second, request.market()));
     ASSIGN_OR_RETURN(const v1::VerifyResponse response, Warned(client_.Verify(request, call_)));
     RETURN_IF_ERROR(Show(response).status());
     return response.stable() ? kDone : kCheckSaidNo;
@@ -91,12 +87,17 @@ class Runner {
 
   Result Trace() { return CallOnMarket(&Client::Trace); }
   Result Analyze() { return CallOnMarket(&Client::Analyze); }
-  Result Validate() { return CallOnMarket(&Client::Validate); }
+
+  Result Validate() {
+    ASSIGN_OR_RETURN(const auto request, RequestWithMarket<v1::ValidateRequest>());
+    ASSIGN_OR_RETURN(const auto response, Warned(client_.Validate(request, call_)));
+    return Print(ValidationReport(response, inputs_, arguments_.format, Style()));
+  }
 
   Result Compare() {
     v1::CompareRequest request;
-    ASSIGN_OR_RETURN(*request.mutable_market_a(), Read(arguments_.market));
-    ASSIGN_OR_RETURN(*request.mutable_market_b(), Read(arguments_.second));
+    ASSIGN_OR_RETURN(*request.mutable_market_a(), inputs_.Market(arguments_.market));
+    ASSIGN_OR_RETURN(*request.mutable_market_b(), inputs_.Market(arguments_.second));
     request.set_group_by(arguments_.group_by);
     request.set_sum(arguments_.sum);
     request.set_draws(arguments_.draws);
@@ -134,7 +135,7 @@ class Runner {
   }
 
   Result Convert() {
-    ASSIGN_OR_RETURN(v1::Market market, Read(arguments_.market));
+    ASSIGN_OR_RETURN(v1::Market market, inputs_.Market(arguments_.market));
     RETURN_IF_ERROR(Warned(Check(market)).status());
     RETURN_IF_ERROR(WriteMarket(market, arguments_.output));
     return kDone;
@@ -164,28 +165,10 @@ class Runner {
   }
 
  private:
-  ReadOptions Reading() const {
-    ReadOptions options = arguments_.read;
-    options.progress = [](const std::string& file, uint64_t done, uint64_t total) {
-      ShowProgress("reading " + BaseName(file), done, total);
-    };
-    return options;
-  }
-
-  absl::StatusOr<v1::Market> Read(const std::string& path) const {
-    ASSIGN_OR_RETURN(MarketFile file, ReadMarket(path, Reading()));
-    ClearProgress();
-    for (const std::string& warning : file.warnings) PrintWarning(warning);
-    if (arguments_.seed) file.market.mutable_lottery()->set_seed(*arguments_.seed);
-    if (arguments_.per_branch_lottery)
-      file.market.mutable_lottery()->set_per_branch(*arguments_.per_branch_lottery);
-    return std::move(file.market);
-  }
-
   template <typename Request>
-  absl::StatusOr<Request> RequestWithMarket() const {
+  absl::StatusOr<Request> RequestWithMarket() {
     Request request;
-    ASSIGN_OR_RETURN(*request.mutable_market(), Read(arguments_.market));
+    ASSIGN_OR_RETURN(*request.mutable_market(), inputs_.Market(arguments_.market));
     return request;
   }
 
@@ -215,7 +198,7 @@ class Runner {
   }
 
   template <typename Request, typename Response>
-  Result CallOnMarket(Rpc<Request, Response> rpc) const {
+  Result CallOnMarket(Rpc<Request, Response> rpc) {
     ASSIGN_OR_RETURN(const Request request, RequestWithMarket<Request>());
     return CallAndShow(rpc, request);
   }
@@ -250,24 +233,10 @@ class Runner {
   }
 
   const Arguments& arguments_;
+  Inputs inputs_;
   Client client_;
   CallOptions call_;
 };
-
-// A result must never take the place of the data that it came from. Only JSON and binary markets
-// may be converted in place, since the others can hold more than a market: sheets, or comments.
-absl::Status CheckOutput(const Arguments& arguments) {
-  const FileFormat format = FormatByExtension(arguments.market);
-  if (arguments.command == "convert" &&
-      (format == FileFormat::kJson || format == FileFormat::kBinary))
-    return absl::OkStatus();
-  for (const std::string& input : {arguments.market, arguments.second}) {
-    if (!IsPartOfMarket(arguments.output, input)) continue;
-    return absl::InvalidArgumentError(absl::StrCat(
-        "--output ", arguments.output, " is also an input, or would become one; write elsewhere"));
-  }
-  return absl::OkStatus();
-}
 
 }  // namespace
 

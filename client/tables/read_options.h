@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,6 +23,8 @@ struct ReadOptions {
   std::string decimal;
   // The order of dates such as 01/02/2024, "dmy" or "mdy"; "" to detect it.
   std::string date_order;
+  // The lottery's seed, in place of the market's.
+  std::optional<std::string> seed;
   // Expressions beside the market's rules whose columns are needed, such as --group-by.
   std::vector<std::string> expressions;
   // Keeps the columns that no rule uses.

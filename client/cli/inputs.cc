@@ -1,0 +1,76 @@
+#include "client/cli/inputs.h"
+
+#include <filesystem>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/terminal.h"
+#include "client/io/formats.h"
+#include "client/io/outcome_file.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+
+namespace slotmatch {
+
+std::string BaseName(const std::string& path) {
+  const std::filesystem::path normal = std::filesystem::path(DisplayName(path)).lexically_normal();
+  return (normal.has_filename() ? normal : normal.parent_path()).filename();
+}
+
+// A result must never take the place of the data that it came from. Only JSON and binary markets
+// may be converted in place, since the others can hold more than a market: sheets, or comments.
+absl::Status CheckOutput(const Arguments& arguments) {
+  const FileFormat format = FormatByExtension(arguments.market);
+  if (arguments.command == "convert" &&
+      (format == FileFormat::kJson || format == FileFormat::kBinary))
+    return absl::OkStatus();
+  for (const std::string& input : {arguments.market, arguments.second}) {
+    if (!IsPartOfMarket(arguments.output, input)) continue;
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--output ", arguments.output, " is also an input, or would become one; write elsewhere"));
+  }
+  return absl::OkStatus();
+}
+
+Inputs::Inputs(const Arguments& arguments) : arguments_(arguments), options_(arguments.read) {
+  options_.progress = [](const std::string& file, uint64_t done, uint64_t total) {
+    ShowProgress("reading " + BaseName(file), done, total);
+  };
+}
+
+absl::StatusOr<v1::Market> Inputs::Market(const std::string& path) {
+  ASSIGN_OR_RETURN(MarketFile file, ReadMarket(path, options_));
+  RETURN_IF_ERROR(Report(std::move(file.warnings)));
+  if (options_.seed) file.market.mutable_lottery()->set_seed(*options_.seed);
+  if (arguments_.per_branch_lottery)
+    file.market.mutable_lottery()->set_per_branch(*arguments_.per_branch_lottery);
+  return std::move(file.market);
+}
+
+absl::StatusOr<v1::Outcome> Inputs::Outcome(const std::string& path, const v1::Market& market) {
+  std::vector<std::string> warnings;
+  ASSIGN_OR_RETURN(v1::Outcome outcome, ReadOutcome(path, market, options_, &warnings));
+  RETURN_IF_ERROR(Report(std::move(warnings)));
+  return outcome;
+}
+
+absl::StatusOr<std::vector<Answer>> Inputs::Answers(const std::string& path,
+                                                    const v1::Market& market) {
+  std::vector<std::string> warnings;
+  ASSIGN_OR_RETURN(std::vector<Answer> answers, ReadAnswers(path, market, options_, &warnings));
+  RETURN_IF_ERROR(Report(std::move(warnings)));
+  return answers;
+}
+
+absl::Status Inputs::Report(std::vector<std::string> warnings) {
+  ClearProgress();
+  if (arguments_.strict && !warnings.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(warnings, "\n"),
+                                                   "\n--strict refuses files that draw a warning"));
+  }
+  for (const std::string& warning : warnings) PrintWarning(warning);
+  return absl::OkStatus();
+}
+
+}  // namespace slotmatch

@@ -1,0 +1,41 @@
+// Reads a command's files as its flags say, and reports on the reading.
+
+#ifndef SLOTMATCH_CLIENT_CLI_INPUTS_H_
+#define SLOTMATCH_CLIENT_CLI_INPUTS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/arguments.h"
+#include "client/io/answers_file.h"
+#include "slotmatch/v1/outcome.pb.h"
+
+namespace slotmatch {
+
+// The last part of `path`, for titles.
+std::string BaseName(const std::string& path);
+
+// Refuses an output that is one of the inputs, or would become one.
+absl::Status CheckOutput(const Arguments& arguments);
+
+// Each method prints its file's warnings or, with --strict, fails on them.
+class Inputs {
+ public:
+  explicit Inputs(const Arguments& arguments);
+
+  // With the lottery that the flags set.
+  absl::StatusOr<v1::Market> Market(const std::string& path);
+  absl::StatusOr<v1::Outcome> Outcome(const std::string& path, const v1::Market& market);
+  absl::StatusOr<std::vector<Answer>> Answers(const std::string& path, const v1::Market& market);
+
+ private:
+  absl::Status Report(std::vector<std::string> warnings);
+
+  const Arguments& arguments_;
+  ReadOptions options_;
+};
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CLIENT_CLI_INPUTS_H_
