@@ -48,7 +48,8 @@ void Grid::Add(const std::vector<std::string>& cells) {
   if (rows_++ >= max_rows_) return;
   constexpr size_t kWidestAligned = 80;  // One long cell must not pad a million rows.
   for (size_t i = 0; i < widths_.size(); ++i) {
-    cells_.push_back(IsPlainText(cells[i]) ? cells[i] : Printable(cells[i]));
+    const bool ascii = std::ranges::all_of(cells[i], absl::ascii_isprint);
+    cells_.push_back(ascii ? cells[i] : Printable(cells[i]));
     widths_[i] = std::max(widths_[i], std::min(Width(cells_.back()), kWidestAligned));
     if (!cells[i].empty()) used_[i] = true;
   }

@@ -36,6 +36,13 @@ size_t PlainLength(absl::string_view text) {
   return length == 2 && first == 0xC2 && static_cast<unsigned char>(text[1]) < 0xA0 ? 0 : length;
 }
 
+// The embedding, override or isolate that starts `text`, or 0. Each reorders the rest of its line.
+uint32_t DirectionControl(absl::string_view text) {
+  if (text[0] != '\xE2' || CharacterLength(text) != 3) return 0;
+  const uint32_t code = 0x2000 | (text[1] & 0x3F) << 6 | (text[2] & 0x3F);
+  return (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069) ? code : 0;
+}
+
 template <size_t (*Length)(absl::string_view)>
 bool AllCharacters(absl::string_view text) {
   // Nearly all text is printable ASCII.
@@ -75,6 +82,11 @@ bool IsPlainText(absl::string_view text) { return AllCharacters<PlainLength>(tex
 std::string Printable(absl::string_view text) {
   std::string result;
   while (!text.empty()) {
+    if (const uint32_t code = DirectionControl(text); code != 0) {
+      absl::StrAppend(&result, "\\u", absl::Hex(code));
+      text.remove_prefix(3);
+      continue;
+    }
     const size_t length = PlainLength(text);
     if (length == 0) {
       absl::StrAppend(&result, "\\x", absl::Hex(static_cast<uint8_t>(text[0]), absl::kZeroPad2));

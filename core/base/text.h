@@ -17,7 +17,8 @@ bool IsUtf8(absl::string_view text);
 // Whether `text` is UTF-8 without control characters (C0, DEL and C1).
 bool IsPlainText(absl::string_view text);
 
-// `text` with control characters and malformed bytes written as \xNN, safe for a terminal.
+// `text` with control characters and malformed bytes written as \xNN, and the controls of writing
+// direction as \uNNNN: safe for a terminal.
 std::string Printable(absl::string_view text);
 
 // Printable(text) in double quotes, cut short if it is long.
