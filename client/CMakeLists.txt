@@ -28,10 +28,10 @@ add_custom_command(OUTPUT embedded.cc VERBATIM
           -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
 slotmatch_library(render
-  render/audit_text.cc render/csv.cc render/grid.cc render/html.cc render/json.cc
+  render/audit_text.cc render/csv.cc render/grid.cc render/html.cc
   render/outcome_text.cc render/phrases.cc render/seats.cc render/study_text.cc embedded.cc)
 target_link_libraries(slotmatch_render
-  PUBLIC slotmatch::io PRIVATE absl::flat_hash_map absl::str_format OpenSSL::Crypto)
+  PUBLIC slotmatch::io slotmatch::json PRIVATE absl::flat_hash_map absl::str_format OpenSSL::Crypto)
 
 add_executable(slotmatch
   cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/selectors.cc cli/terminal.cc

@@ -12,6 +12,7 @@ function(slotmatch_test name)
 endfunction()
 
 add_subdirectory(core)
+add_subdirectory(protocol)
 add_subdirectory(server)
 add_subdirectory(client/io)
 add_subdirectory(bench)

@@ -11,13 +11,13 @@
 #include "client/embedded.h"
 #include "client/render/csv.h"
 #include "client/render/html.h"
-#include "client/render/json.h"
 #include "client/render/phrases.h"
 #include "client/render/text.h"
 #include "client/sheets/csv_writer.h"
 #include "client/sheets/output_file.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "protocol/json/writer.h"
 
 namespace slotmatch {
 namespace {

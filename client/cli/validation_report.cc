@@ -1,8 +1,8 @@
 #include "client/cli/validation_report.h"
 
 #include "client/render/csv.h"
-#include "client/render/json.h"
 #include "client/render/text.h"
+#include "protocol/json/writer.h"
 
 namespace slotmatch {
 

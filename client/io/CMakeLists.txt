@@ -2,4 +2,4 @@
 slotmatch_library(io answers_file.cc formats.cc market_file.cc market_writer.cc outcome_file.cc)
 target_link_libraries(slotmatch_io
   PUBLIC slotmatch::proto slotmatch::syntax
-  PRIVATE absl::flat_hash_map absl::flat_hash_set absl::hash Threads::Threads)
+  PRIVATE slotmatch::json absl::flat_hash_map absl::flat_hash_set absl::hash Threads::Threads)

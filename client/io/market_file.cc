@@ -8,7 +8,6 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/io/formats.h"
-#include "client/messages/json_reader.h"
 #include "client/messages/proto_reader.h"
 #include "client/messages/text_order.h"
 #include "client/sheets/encoding.h"
@@ -16,6 +15,7 @@
 #include "client/tables/market_tables.h"
 #include "client/tables/table_set.h"
 #include "core/base/status_macros.h"
+#include "protocol/json/reader.h"
 
 namespace slotmatch {
 namespace {

@@ -6,7 +6,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "client/io/formats.h"
-#include "client/messages/json_reader.h"
 #include "client/messages/proto_reader.h"
 #include "client/sheets/csv_reader.h"
 #include "client/sheets/encoding.h"
@@ -14,6 +13,7 @@
 #include "client/tables/outcome_table.h"
 #include "client/tables/table_set.h"
 #include "core/base/status_macros.h"
+#include "protocol/json/reader.h"
 #include "slotmatch/v1/matching_service.pb.h"
 
 namespace slotmatch {

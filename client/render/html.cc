@@ -8,10 +8,10 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "client/embedded.h"
-#include "client/render/json.h"
 #include "client/render/seats.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "protocol/json/writer.h"
 
 namespace slotmatch {
 namespace {
@@ -60,7 +60,7 @@ std::string Sha256Base64(absl::string_view text) {
 
 absl::StatusOr<std::string> Page(absl::string_view kind, const google::protobuf::Message& response,
                                  const AgentRows& agents, const PageSubject& subject) {
-  ASSIGN_OR_RETURN(const std::string json, ToJson(response, false));
+  ASSIGN_OR_RETURN(const std::string json, ToJson(response, {.indented = false}));
   const std::string names =
       absl::StrJoin(subject.names, ",",
                     [](std::string* out, const std::string& name) { *out += JsonText(name); });

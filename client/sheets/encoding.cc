@@ -131,19 +131,6 @@ absl::StatusOr<Bytes> DecodeText(Bytes bytes, absl::string_view name, const std:
   return text;
 }
 
-std::string LineAndColumn(absl::string_view text, size_t offset) {
-  size_t line = 1, column = 1;
-  for (size_t i = 0; i < std::min(offset, text.size()); ++i) {
-    if (text[i] == '\n' || (text[i] == '\r' && text.substr(i + 1, 1) != "\n")) {
-      ++line;
-      column = 1;
-    } else if ((text[i] & 0xC0) != 0x80) {
-      ++column;
-    }
-  }
-  return absl::StrCat("line ", line, ", column ", column);
-}
-
 size_t AsciiPrefix(absl::string_view text) {
   size_t at = 0;
   for (uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {

@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "client/sheets/input_file.h"
+#include "core/base/line_and_column.h"
 
 namespace slotmatch {
 
@@ -19,9 +20,6 @@ inline constexpr absl::string_view kUtf8Bom = "\xEF\xBB\xBF";
 // a warning, or refused if it does not look like it. `name` is the file's name in messages.
 absl::StatusOr<Bytes> DecodeText(Bytes bytes, absl::string_view name, const std::string& encoding,
                                  std::vector<std::string>& warnings);
-
-// "line 3, column 14" for a byte offset in UTF-8 text with any line ends. Columns are characters.
-std::string LineAndColumn(absl::string_view text, size_t offset);
 
 // The length of the longest start of `text` that is ASCII.
 size_t AsciiPrefix(absl::string_view text);

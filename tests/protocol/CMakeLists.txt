@@ -1,0 +1,1 @@
+slotmatch_test(protocol_test SOURCES json_test.cc LIBRARIES slotmatch::json slotmatch::service)
