@@ -45,6 +45,32 @@ std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& pem,
   return {read(input.get(), nullptr, [](char*, int, int, void*) { return 0; }, nullptr), free};
 }
 
+struct CertificateCount {
+  size_t readable = 0, unexpired = 0;
+};
+
+// Like gRPC, this stops at the first that cannot be read.
+CertificateCount CountCertificates(const std::string& pem) {
+  const std::unique_ptr<BIO, int (*)(BIO*)> input(
+      BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
+  CertificateCount count;
+  while (X509* certificate = PEM_read_bio_X509_AUX(
+             input.get(), nullptr, [](char*, int, int, void*) { return 0; }, nullptr)) {
+    ++count.readable;
+    count.unexpired += X509_cmp_current_time(X509_get0_notAfter(certificate)) > 0;
+    X509_free(certificate);
+  }
+  ERR_clear_error();
+  return count;
+}
+
+size_t Occurrences(absl::string_view text, absl::string_view word) {
+  size_t count = 0;
+  for (size_t at = text.find(word); at != absl::string_view::npos; at = text.find(word, at + 1))
+    ++count;
+  return count;
+}
+
 }  // namespace
 
 absl::StatusOr<TokenFile> ReadTokens(const std::string& path) {
@@ -69,8 +95,18 @@ absl::StatusOr<TokenFile> ReadTokens(const std::string& path) {
 
 absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path) {
   ASSIGN_OR_RETURN(std::string pem, Read(setting, path));
-  if (!ParsePem(pem, PEM_read_bio_X509, X509_free))
-    return Bad(setting, path, "holds no PEM certificate");
+  const size_t readable = CountCertificates(pem).readable;
+  if (readable == 0) return Bad(setting, path, "holds no PEM certificate");
+  // OpenSSL skips what does not begin as it should, so the lines that end a certificate count too.
+  if (readable <
+      std::max(Occurrences(pem, "-BEGIN CERTIFICATE-"), Occurrences(pem, "-END CERTIFICATE-")))
+    return Bad(setting, path, "holds a PEM certificate that is damaged or cut short");
+  return pem;
+}
+
+absl::StatusOr<std::string> ReadAuthorities(absl::string_view setting, const std::string& path) {
+  ASSIGN_OR_RETURN(std::string pem, ReadCertificates(setting, path));
+  if (CountCertificates(pem).unexpired == 0) return Bad(setting, path, "has expired");
   return pem;
 }
 
@@ -87,6 +123,7 @@ absl::StatusOr<KeyPair> ReadKeyPair(absl::string_view prefix, const std::string&
   ASSIGN_OR_RETURN(pair.key, Read(key_setting, key_path));
   const auto certificate = ParsePem(pair.certificates, PEM_read_bio_X509, X509_free);
   const auto key = ParsePem(pair.key, PEM_read_bio_PrivateKey, EVP_PKEY_free);
+  if (!certificate) return Bad(cert_setting, certificate_path, "holds no PEM certificate");
   if (!key) return Bad(key_setting, key_path, "holds no unencrypted PEM private key");
   if (X509_check_private_key(certificate.get(), key.get()) != 1)
     return Bad(key_setting, key_path, "is not the key of " + certificate_path);

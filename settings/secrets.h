@@ -19,8 +19,11 @@ struct TokenFile {
 // One token a line, without blank lines and lines that start with #. Fails if it cannot be read.
 absl::StatusOr<TokenFile> ReadTokens(const std::string& path);
 
-// A PEM file with at least one certificate.
+// A PEM file with at least one certificate, and none that is damaged.
 absl::StatusOr<std::string> ReadCertificates(absl::string_view setting, const std::string& path);
+
+// The same, of which at least one has not expired.
+absl::StatusOr<std::string> ReadAuthorities(absl::string_view setting, const std::string& path);
 
 struct KeyPair {
   std::string certificates, key;

@@ -19,8 +19,9 @@ absl::StatusOr<std::unique_ptr<Dispatcher>> Dispatcher::Create(const Server::Opt
                                                                Log& log) {
   std::unique_ptr<Dispatcher> dispatcher(new Dispatcher(options, log));
   Dispatcher& self = *dispatcher;
-  if (!options.token_file.empty())
-    RETURN_IF_ERROR(self.tokens_.emplace(options.token_file).Reload());
+  if (!options.token_file.empty()) self.tokens_.emplace(options.token_file);
+  // gRPC would start with bad files, and then fail every handshake.
+  for (const absl::Status& fault : self.AccessFileFaults()) RETURN_IF_ERROR(fault);
   const auto load = [&self] {
     return Load{self.in_flight(),
                 {self.small_.queued(), self.large_.queued()},
@@ -85,8 +86,19 @@ int Dispatcher::ThreadShare() const {
   return std::max<int>(1, options_.workers / std::max<size_t>(1, large_.busy()));
 }
 
+std::vector<absl::Status> Dispatcher::AccessFileFaults() {
+  std::vector<absl::Status> faults;
+  if (!options_.tls_cert.empty() || !options_.tls_key.empty() || !options_.tls_client_ca.empty())
+    faults.push_back(ReadKeyPair("tls", options_.tls_cert, options_.tls_key).status());
+  if (!options_.tls_client_ca.empty())
+    faults.push_back(ReadAuthorities("tls-client-ca", options_.tls_client_ca).status());
+  if (tokens_) faults.push_back(tokens_->Reload());
+  std::erase(faults, absl::OkStatus());
+  return faults;
+}
+
 void Dispatcher::Watch(const std::stop_token& stop) {
-  absl::Status last_reload;
+  std::vector<absl::Status> logged;
   size_t high_water = 0;
   for (uint64_t tick = 1; !stop.stop_requested(); ++tick) {
     absl::SleepFor(absl::Milliseconds(20));
@@ -101,14 +113,13 @@ void Dispatcher::Watch(const std::stop_token& stop) {
       high_water = 0;
     }
     if (tick % 25 != 0) continue;
-    absl::Status reload = tokens_ ? tokens_->Reload() : absl::OkStatus();
-    // gRPC reloads the certificate itself, but says little if it cannot.
-    if (!options_.tls_cert.empty())
-      reload.Update(ReadKeyPair("tls", options_.tls_cert, options_.tls_key).status());
-    access_files_ok_ = reload.ok();
-    if (!reload.ok() && reload != last_reload)
-      log_.Write(Log::kError, "bad_access_file", {{"message", reload.message()}});
-    last_reload = reload;
+    std::vector<absl::Status> faults = AccessFileFaults();
+    access_files_ok_ = faults.empty();
+    for (const absl::Status& fault : faults) {
+      if (std::ranges::find(logged, fault) == logged.end())
+        log_.Write(Log::kError, "bad_access_file", {{"message", fault.message()}});
+    }
+    logged = std::move(faults);
   }
 }
 

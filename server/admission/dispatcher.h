@@ -46,7 +46,11 @@ class Dispatcher {
 
   // Whether a new call, with this `authorization` header, may go on.
   absl::Status Admit(absl::string_view authorization) const;
+  // The two last steps of stopping: callers are sent elsewhere, and then calls are refused.
+  void Leave() { leaving_ = true; }
   void RefuseNewCalls() { refusing_ = true; }
+  bool leaving() const { return leaving_; }
+  bool refusing() const { return refusing_; }
 
   // A call is in flight until it is destroyed, which is after its work has stopped.
   void Add(const std::shared_ptr<LiveCall>& call);
@@ -62,13 +66,15 @@ class Dispatcher {
 
  private:
   Dispatcher(const Server::Options& options, Log& log);
+  // Reads the token file again, and checks the files that the doors read for TLS.
+  std::vector<absl::Status> AccessFileFaults();
   void Watch(const std::stop_token& stop);
 
   const Server::Options options_;
   Log& log_;
   MemoryBudget memory_;
   std::optional<Tokens> tokens_;
-  std::atomic<bool> refusing_ = false, access_files_ok_ = true;
+  std::atomic<bool> leaving_ = false, refusing_ = false, access_files_ok_ = true;
   mutable std::mutex mutex_;
   absl::flat_hash_map<LiveCall*, std::weak_ptr<LiveCall>> calls_;
   Lane small_, large_;

@@ -103,6 +103,20 @@ class Tls(unittest.TestCase):
             eventually(lambda: codes(secure_channel(server, "new", "new")) == {Code.OK})
             self.assertEqual(failure(is_serving, secure_channel(server, "new", "old")).code(), Code.UNAVAILABLE)
 
+    def test_faulty_authorities_raise_the_alert(self):
+        live, good = scratch() / "ca", (KEYS / "old.pem").read_text()
+        live.write_text(good)
+        with Server("--tls-cert", KEYS / "old-server.pem", "--tls-key", KEYS / "old-server.key", "--tls-client-ca", live) as server:
+            for text, fault in [(good[:300], "no PEM certificate"), (good + good[:300], "damaged"), (None, "cannot be read"),
+                                (good + good.replace("BEGIN", "BEGUN"), "damaged"), ("", "no PEM certificate")]:
+                logged = len(server.log("bad_access_file"))
+                live.unlink() if text is None else live.write_text(text)
+                eventually(lambda: any(f"tls-client-ca {live}" in line["message"] and fault in line["message"]
+                                       for line in server.log("bad_access_file")[logged:]), seconds=20)
+                self.assertEqual(server.metric("slotmatch_access_files_ok"), 0)
+            live.write_text(good)
+            eventually(lambda: server.metric("slotmatch_access_files_ok") == 1 and codes(secure_channel(server, "old", "old")) == {Code.OK})
+
     def test_a_bad_setting_stops_the_start(self):
         pair = ["--tls-cert", "old-server.pem", "--tls-key", "old-server.key"]
         for flags, message in [(pair[:2], "needs both"), (["--tls-client-ca", "old.pem"], "needs both"), ([*pair[:3], "new-server.key"], "is not the key of"),
