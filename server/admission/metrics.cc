@@ -60,7 +60,7 @@ class LoadCollector final : public prometheus::Collectable {
     gauge("slotmatch_memory_budget_bytes", "Memory that calls in flight may reserve.")
         .Add({})
         .Set(load.memory_budget);
-    gauge("slotmatch_access_files_ok", "0 while the token file, certificate or key is faulty.")
+    gauge("slotmatch_access_files_ok", "0 while a file of tokens, keys or certificates is faulty.")
         .Add({})
         .Set(load.access_files_ok ? 1 : 0);
     gauge("process_resident_memory_bytes", "Resident memory of the process.")
@@ -109,6 +109,7 @@ class PrometheusMetrics final : public Metrics {
       (ExceededLimit(call.status) ? over_limit_ : overloaded_).Increment();
     if (call.queued > absl::ZeroDuration()) queue_wait_.Observe(absl::ToDoubleSeconds(call.queued));
     if (!call.status.ok() || call.worked == absl::ZeroDuration()) return;
+    if (call.unstable) unstable_outcomes_.Increment();
     agents_.Observe(call.size.agents);
     contracts_.Observe(call.size.contracts);
     if (absl::StartsWith(call.method, "Solve"))
@@ -147,6 +148,9 @@ class PrometheusMetrics final : public Metrics {
   Counter& failed_checks_ = Counters("slotmatch_stability_check_failures_total",
                                      "Outcomes withheld by the stability check.")
                                 .Add({});
+  Counter& unstable_outcomes_ =
+      Counters("slotmatch_unstable_outcomes_total", "Outcomes returned with `unstable` set.")
+          .Add({});
   Family<Histogram>& call_duration_ =
       Histograms("slotmatch_call_duration_seconds", "Time from a call's arrival to its status.");
   Histogram& solve_duration_ =

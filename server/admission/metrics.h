@@ -19,6 +19,7 @@ struct CallRecord {
   absl::Duration queued;  // Zero if it was never queued.
   absl::Duration worked;  // Zero unless a worker finished it.
   MarketSize size;
+  bool unstable = false;  // Its outcome says that it is not stable.
 };
 
 // The state of the server at a scrape. Arrays are by lane: small, then large.
