@@ -15,7 +15,7 @@ find_package(CLI11 CONFIG REQUIRED)
 
 slotmatch_library(server
   admission/dispatcher.cc admission/headers.cc admission/lane.cc admission/log.cc
-  admission/metrics.cc admission/tokens.cc
+  admission/metrics.cc admission/passage.cc admission/tokens.cc
   grpc/reactor.cc grpc/reflection.cc
   server.cc)
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")

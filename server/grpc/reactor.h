@@ -6,7 +6,7 @@
 
 namespace slotmatch {
 
-// Takes a call of any method through access, receiving, the queue, its handler and sending.
+// Makes a Passage of a gRPC call of any method.
 //
 // Calls arrive as bytes through gRPC's generic service, not through generated stubs. Stubs decode
 // a message before any of our code runs, which is too late to check a token or to bound memory.
