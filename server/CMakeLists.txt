@@ -16,12 +16,17 @@ find_package(CLI11 CONFIG REQUIRED)
 slotmatch_library(server
   admission/dispatcher.cc admission/headers.cc admission/lane.cc admission/log.cc
   admission/metrics.cc admission/passage.cc admission/tokens.cc
-  grpc/reactor.cc grpc/reflection.cc
+  grpc/goaway.cc grpc/grpc_door.cc grpc/reactor.cc grpc/reflection.cc
   server.cc)
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch_server
   PUBLIC slotmatch::service absl::time gRPC::grpc++
   PRIVATE slotmatch::settings prometheus-cpp::pull OpenSSL::Crypto)
+if(gRPC_VERSION MATCHES "^1\\.51\\.")
+  target_compile_definitions(slotmatch_server PRIVATE SLOTMATCH_GRPC_1_51)
+else()
+  message(WARNING "With gRPC ${gRPC_VERSION}, a drain may cancel calls: see server/grpc/goaway.h")
+endif()
 
 add_executable(slotmatch-server main.cc)
 target_include_directories(slotmatch-server PRIVATE ${PROJECT_SOURCE_DIR})

@@ -52,8 +52,8 @@ class Server {
   virtual int port() const = 0;
   virtual int metrics_port() const = 0;
 
-  // Turns health to NOT_SERVING, serves on for the drain delay, and then refuses new calls and
-  // waits up to the grace period for those in flight.
+  // Turns health to NOT_SERVING, serves on for the drain delay, and then closes the ports, sends
+  // callers elsewhere, and waits up to the grace period for their calls.
   virtual void Drain() = 0;
 };
 

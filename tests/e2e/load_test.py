@@ -118,11 +118,11 @@ class Stopping(unittest.TestCase):
         def slow_sender():
             resume.wait(120)
             yield api.SolveStreamRequest(piece=FLIGHT)
-        with Server() as server:
+        with Server("--health-listen", "127.0.0.1:0") as server, grpc.insecure_channel(server.started["health_address"]) as health:
             in_flight = server.stub.SolveStream(slow_sender())
             eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
             server.process.terminate()
-            eventually(lambda: not is_serving(server.channel))
+            eventually(lambda: not is_serving(health))
             eventually(lambda: server.stub.Solve.future(FLIGHT).code() == Code.UNAVAILABLE)
             resume.set()
             self.assertEqual([part.piece.outcome.summary.matched for part in in_flight], [5])
