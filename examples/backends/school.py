@@ -19,8 +19,12 @@ SERVICE_CONFIG = json.dumps({
         "name": [{"service": "slotmatch.v1.MatchingService"}],
         "waitForReady": True,
         "retryPolicy": {
-            "maxAttempts": 5, "initialBackoff": "0.2s", "maxBackoff": "2s", "backoffMultiplier": 2,
+            "maxAttempts": 5, "initialBackoff": "0.5s", "maxBackoff": "5s", "backoffMultiplier": 2,
             "retryableStatusCodes": ["UNAVAILABLE", "RESOURCE_EXHAUSTED"]}}]})
+CHANNEL_OPTIONS = [
+    ("grpc.service_config", SERVICE_CONFIG),
+    # gRPC retries only a request that it has kept, and by default it keeps 256 KiB.
+    ("grpc.per_rpc_retry_buffer_size", 256 << 20)]
 DEADLINE_SECONDS = 30
 
 PUPILS = [("ana", 92, False), ("ben", 88, False), ("cai", 85, False), ("eva", 78, True)]
@@ -64,7 +68,7 @@ def assign(stub: api_grpc.MatchingServiceStub, order_by: str) -> None:
 
 
 def main() -> None:
-    with grpc.insecure_channel(sys.argv[1], [("grpc.service_config", SERVICE_CONFIG)]) as channel:
+    with grpc.insecure_channel(sys.argv[1], CHANNEL_OPTIONS) as channel:
         stub = api_grpc.MatchingServiceStub(channel)
         assign(stub, "score DESC")
         assign(stub, "scroe DESC")  # A typo, to show what an error holds.
