@@ -13,7 +13,7 @@ slotmatch_library(core
   market/agent_block.cc market/attributes.cc market/builder.cc market/draft.cc market/from_spec.cc
   market/id_table.cc market/market.cc market/near_misses.cc market/rankings.cc market/rule_book.cc
   priority/lottery.cc priority/priority.cc
-  rules/column.cc rules/compiler.cc rules/expression.cc
+  rules/column.cc rules/compiler.cc rules/distance.cc rules/expression.cc
   solve/cumulative_offer.cc
   study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc
   study/simulation.cc)

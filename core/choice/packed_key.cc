@@ -1,6 +1,7 @@
 #include "core/choice/packed_key.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace slotmatch {
 namespace {
@@ -30,15 +31,23 @@ ValueRange RangeOfConstant(double value) {
   return kAnyNumber;
 }
 
-ValueRange RangeOfCase(const Expression& node, const Market& market) {
-  ValueRange all = RangeOf(node.operands[1], market);
-  for (size_t i = 2; i < node.operands.size(); ++i) {
-    if (i % 2 == 0 && i + 1 < node.operands.size()) continue;
+ValueRange RangeOfResults(const Expression& node, const Market& market) {
+  std::optional<ValueRange> all;
+  for (size_t i = 0; i < node.operands.size(); ++i) {
+    if (!IsResult(node.op, i, node.operands.size())) continue;
     const ValueRange one = RangeOf(node.operands[i], market);
-    if (!IsBinary(all) || !IsBinary(one)) return kAnyNumber;
-    all = Spanning({all.min, all.max, one.min, one.max}, std::max(all.scale, one.scale));
+    if (all && (!IsBinary(*all) || !IsBinary(one))) return kAnyNumber;
+    all = all ? Spanning({all->min, all->max, one.min, one.max}, std::max(all->scale, one.scale))
+              : one;
   }
-  return all;
+  return *all;
+}
+
+ValueRange RangeOfFunction(const Expression& node, const Market& market) {
+  const ValueRange a = RangeOf(node.operands[0], market);
+  if (a.scale == 0 || node.op == Op::kSqrt || node.op == Op::kDistance) return kAnyNumber;
+  if (node.op == Op::kAbs) return {0, std::max(-a.min, a.max), a.scale};
+  return {std::floor(a.min), std::ceil(a.max), 1};
 }
 
 ValueRange RangeOfArithmetic(const Expression& node, const Market& market) {
@@ -58,7 +67,8 @@ ValueRange RangeOf(const Expression& node, const Market& market) {
   if (node.column != nullptr) return node.column->range();
   if (node.op == Op::kChoice) return {0, static_cast<double>(market.contract_count()), 1};
   if (node.operands.empty()) return RangeOfConstant(node.constant);
-  return node.op == Op::kCase ? RangeOfCase(node, market) : RangeOfArithmetic(node, market);
+  if (node.op >= Op::kAbs && node.op <= Op::kDistance) return RangeOfFunction(node, market);
+  return node.op <= Op::kNegate ? RangeOfArithmetic(node, market) : RangeOfResults(node, market);
 }
 
 }  // namespace

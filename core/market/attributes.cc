@@ -178,6 +178,9 @@ void Attributes::Finish() {
 absl::StatusOr<const Column*> Attributes::ColumnFor(const Syntax& name,
                                                     absl::string_view spelling) const {
   if (const auto found = built_in_.find(name.op); found != built_in_.end()) return found->second;
+  if (name.op == Op::kChoice) return nullptr;
+  if (name.op == Op::kFamilySeated)
+    return absl::InvalidArgumentError("family.seated needs the market's families");
   const bool of_branch = name.op == Op::kBranchAttribute;
   std::string hint;
   if (const auto found = by_name_.find(name.text); found != by_name_.end()) {

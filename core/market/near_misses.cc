@@ -17,12 +17,13 @@ std::string Fold(absl::string_view text) {
 void NearMisses::Add(const Expression& expression, GroupIndex group) {
   expression.Walk([&](const Expression& node) {
     if (node.op != Op::kEqual && node.op != Op::kNotEqual && node.op != Op::kIn &&
-        node.op != Op::kNotIn)
+        node.op != Op::kNotIn && node.op != Op::kCaseOf)
       return;
     const Expression& name = node.operands[node.operands[0].column != nullptr ? 0 : 1];
     if (name.column == nullptr) return;
-    for (const Expression& literal : node.operands) {
-      if (literal.op != Op::kText) continue;
+    for (size_t i = 0; i < node.operands.size(); ++i) {
+      const Expression& literal = node.operands[i];
+      if (literal.op != Op::kText || IsResult(node.op, i, node.operands.size())) continue;
       const auto code = static_cast<size_t>(literal.constant);
       if (seen_.insert({name.column, code}).second)
         tests_.push_back({name.column, name.source, code, group});

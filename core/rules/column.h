@@ -38,7 +38,8 @@ struct Contract {
   ContractIndex index = ContractIndex::None();
   AgentIndex agent = AgentIndex::None();
   BranchIndex branch = BranchIndex::None();
-  uint32_t choice = 0;  // From 1.
+  uint32_t choice : 31 = 0;  // From 1; 0 if the agent did not list it.
+  bool family_seated : 1 = false;
 };
 
 // Bounds on values other than missing ones. If `scale` is not 0, rounding value × scale to an

@@ -53,9 +53,10 @@ class Compiler {
   }
 
   absl::StatusOr<Type> Leaf(const Syntax& syntax, Expression& node) const {
-    if (syntax.op == Op::kChoice) return Type::kNumber;
     if (IsName(syntax.op)) {
       ASSIGN_OR_RETURN(node.column, vocabulary_.ColumnFor(syntax, node.source));
+      if (syntax.op == Op::kChoice) return Type::kNumber;
+      if (syntax.op == Op::kFamilySeated) return Type::kFlag;
       return node.column != nullptr ? node.column->type() : Type::kUnknown;
     }
     node.constant = syntax.op == Op::kText ? vocabulary_.CodeOf(syntax.text) : syntax.number;
@@ -75,13 +76,23 @@ class Compiler {
       case Op::kMultiply:
       case Op::kDivide:
       case Op::kNegate:
+      case Op::kAbs:
+      case Op::kFloor:
+      case Op::kRound:
+      case Op::kSqrt:
+      case Op::kDistance:
         return RequireAll(node, Type::kNumber);
       case Op::kIsNull:
       case Op::kIsNotNull:
-        node.operands[0].if_missing = kMissing;  // The one way to tell a missing flag from false.
+        node.operands[0].if_missing = kMissing;  // Tells a missing flag from false.
         return Type::kFlag;
       case Op::kCase:
+      case Op::kCaseOf:
         return Case(node);
+      case Op::kLeast:
+      case Op::kGreatest:
+      case Op::kCoalesce:
+        return OneOfArguments(node);
       default:
         return Comparison(node);
     }
@@ -119,15 +130,28 @@ class Compiler {
   }
 
   absl::StatusOr<Type> Case(Expression& node) const {
-    std::vector<Expression*> results;
+    std::vector<Expression*> results, compared;
     for (size_t i = 0; i < node.operands.size(); ++i) {
-      if (i % 2 == 0 && i + 1 < node.operands.size()) {
-        RETURN_IF_ERROR(Require(node.operands[i], Type::kFlag));
-      } else {
+      if (IsResult(node.op, i, node.operands.size())) {
         results.push_back(&node.operands[i]);
+      } else if (node.op == Op::kCaseOf) {
+        compared.push_back(&node.operands[i]);
+      } else {
+        RETURN_IF_ERROR(Require(node.operands[i], Type::kFlag));
       }
     }
+    RETURN_IF_ERROR(Unify(compared, "they cannot be compared").status());
     return Unify(results, "the results of a CASE must have one type");
+  }
+
+  absl::StatusOr<Type> OneOfArguments(Expression& node) const {
+    std::vector<Expression*> arguments;
+    arguments.reserve(node.operands.size());
+    for (Expression& operand : node.operands) arguments.push_back(&operand);
+    ASSIGN_OR_RETURN(const Type type, Unify(arguments, "the arguments must have one type"));
+    // These functions tell a missing flag from false.
+    for (Expression& operand : node.operands) operand.if_missing = kMissing;
+    return type;
   }
 
   absl::string_view source_;

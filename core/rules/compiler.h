@@ -13,7 +13,7 @@ class Vocabulary {
  public:
   virtual ~Vocabulary() = default;
 
-  // The column for a name, spelt `spelling` in the rule. Null if it is allowed but nobody has it.
+  // The column for a name, spelt `spelling` in the rule. Null if it is allowed but has no column.
   virtual absl::StatusOr<const Column*> ColumnFor(const Syntax& name,
                                                   absl::string_view spelling) const = 0;
   virtual double CodeOf(absl::string_view text) const = 0;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/rules/distance.h"
+
 namespace slotmatch {
 
 // C++'s comparisons and arithmetic already treat NaN as the language treats a missing value, but
@@ -12,6 +14,8 @@ double Expression::Compute(const Contract& contract) const {
   switch (op) {
     case Op::kChoice:
       return contract.choice;
+    case Op::kFamilySeated:
+      return contract.family_seated;
     case Op::kOr:
       return std::ranges::any_of(operands, holds);
     case Op::kAnd:
@@ -54,8 +58,47 @@ double Expression::Compute(const Contract& contract) const {
         if (holds(operands[i])) return operand(i + 1);
       }
       return operands.size() % 2 == 1 ? operand(operands.size() - 1) : kMissing;
+    case Op::kBetween:
+    case Op::kNotBetween: {
+      const double value = operand(0), low = operand(1), high = operand(2);
+      if (std::isunordered(low, high)) return 0;
+      return op == Op::kBetween ? low <= value && value <= high : value < low || value > high;
+    }
+    case Op::kCaseOf: {
+      const double value = operand(0);
+      for (size_t i = 1; i + 1 < operands.size(); i += 2) {
+        if (value == operand(i)) return operand(i + 1);
+      }
+      return operands.size() % 2 == 0 ? operand(operands.size() - 1) : kMissing;
+    }
     default:
-      return constant;
+      return operands.empty() ? constant : ComputeFunction(contract);
+  }
+}
+
+double Expression::ComputeFunction(const Contract& contract) const {
+  const auto operand = [&](size_t i) { return operands[i].Evaluate(contract); };
+  double value = operand(0);
+  switch (op) {
+    case Op::kAbs:
+      return std::abs(value);
+    case Op::kFloor:
+      return std::floor(value);
+    case Op::kRound:
+      return std::round(value);
+    case Op::kSqrt:
+      return value < 0 ? kMissing : std::sqrt(value);
+    case Op::kDistance:
+      return Distance(value, operand(1), operand(2), operand(3));
+    case Op::kCoalesce:
+      for (size_t i = 1; i < operands.size() && std::isnan(value); ++i) value = operand(i);
+      return value;
+    default:
+      for (size_t i = 1; i < operands.size() && !std::isnan(value); ++i) {
+        const double other = operand(i);
+        if (std::isnan(other) || (op == Op::kLeast ? other < value : other > value)) value = other;
+      }
+      return value;
   }
 }
 
@@ -76,7 +119,7 @@ bool Expression::ComputeIn(const Contract& contract) const {
 bool Expression::ReadsOnlyAgent() const {
   bool only_agent = true;
   Walk([&](const Expression& node) {
-    if (node.op == Op::kChoice ||
+    if (node.op == Op::kChoice || node.op == Op::kFamilySeated ||
         (node.column != nullptr && node.column->scope() != Scope::kAgent)) {
       only_agent = false;
     }

@@ -44,6 +44,7 @@ struct Expression {
  private:
   double Compute(const Contract& contract) const;
   bool ComputeIn(const Contract& contract) const;
+  double ComputeFunction(const Contract& contract) const;
 };
 
 struct SortKey {

@@ -30,6 +30,17 @@ std::optional<Op> BuiltIn(absl::string_view name) {
   return std::nullopt;
 }
 
+struct Function {
+  absl::string_view name;
+  Op op;
+  size_t arguments;  // 0 for any number from one.
+};
+
+constexpr Function kFunctions[] = {{"abs", Op::kAbs, 1},           {"floor", Op::kFloor, 1},
+                                   {"round", Op::kRound, 1},       {"sqrt", Op::kSqrt, 1},
+                                   {"distance", Op::kDistance, 4}, {"least", Op::kLeast, 0},
+                                   {"greatest", Op::kGreatest, 0}, {"coalesce", Op::kCoalesce, 0}};
+
 class Parser {
  public:
   Parser(absl::string_view source, const RuleLimits& limits) : source_(source), limits_(limits) {}
@@ -174,23 +185,34 @@ class Parser {
                                                {">=", Op::kGreaterEqual},
                                                {"is", Op::kIsNull},
                                                {"in", Op::kIn},
+                                               {"between", Op::kBetween},
                                                {"not", Op::kNotIn}});
     if (!op) return left;
     Syntax node = Above(std::move(left), *op, begin);
-    if (op == Op::kIsNull) {
+    if (op == Op::kNotIn && Take("between")) node.op = Op::kNotBetween;
+    if (node.op == Op::kBetween || node.op == Op::kNotBetween) {
+      RETURN_IF_ERROR(Operand(node, &Parser::Sum));
+      if (!Take("and")) return Expected("AND");
+      RETURN_IF_ERROR(Operand(node, &Parser::Sum));
+    } else if (op == Op::kIsNull) {
       if (Take("not")) node.op = Op::kIsNotNull;
       if (!Take("null")) return Expected("NULL");
     } else if (op == Op::kIn || op == Op::kNotIn) {
-      if (op == Op::kNotIn && !Take("in")) return Expected("IN");
+      if (op == Op::kNotIn && !Take("in")) return Expected("IN or BETWEEN");
       if (!Take("(")) return Expected("a list in parentheses");
-      do {
-        RETURN_IF_ERROR(Operand(node, &Parser::Expression));
-      } while (Take(","));
-      if (!Take(")")) return Expected("a comma or )");
+      RETURN_IF_ERROR(RestOfList(node));
     } else {
       RETURN_IF_ERROR(Operand(node, &Parser::Sum));
     }
     return Close(std::move(node));
+  }
+
+  // Parses the items after an opening parenthesis, and the closing one.
+  absl::Status RestOfList(Syntax& node) {
+    do {
+      RETURN_IF_ERROR(Operand(node, &Parser::Expression));
+    } while (Take(","));
+    return Take(")") ? absl::OkStatus() : Expected("a comma or )");
   }
 
   Parsed Value() {
@@ -234,6 +256,10 @@ class Parser {
         return absl::OkStatus();
       }
       absl::StrAppend(&node.text, ".", member);
+      if (node.text == "family.seated") {
+        node.op = Op::kFamilySeated;
+        return absl::OkStatus();
+      }
       if (!BuiltIn(node.text)) {
         return RuleError(source_, node.begin,
                          absl::StrCat("unknown name ", Quote(node.text),
@@ -242,13 +268,36 @@ class Parser {
       }
     }
     node.op = BuiltIn(node.text).value_or(Op::kAttribute);
-    if (Take("(")) return RuleError(source_, node.begin, "rules have no functions");
-    return absl::OkStatus();
+    return Take("(") ? Arguments(node) : absl::OkStatus();
+  }
+
+  // Only a parenthesis makes a name a function's, so attributes may have the same names.
+  absl::Status Arguments(Syntax& node) {
+    const std::string name = std::exchange(node.text, "");
+    const Function* function = std::ranges::find(kFunctions, name, &Function::name);
+    if (function == std::end(kFunctions)) {
+      return RuleError(source_, node.begin,
+                       absl::StrCat("unknown function ", Quote(name),
+                                    "; there are abs, floor, round, sqrt, least, greatest, "
+                                    "coalesce and distance"));
+    }
+    node.op = function->op;
+    RETURN_IF_ERROR(RestOfList(node));
+    if (function->arguments == 0 || function->arguments == node.operands.size())
+      return absl::OkStatus();
+    return RuleError(source_, node.begin,
+                     absl::StrCat(name, " takes ", Count(function->arguments, "argument"),
+                                  node.op == Op::kDistance ? " (lat, lon, lat, lon)" : "", ", not ",
+                                  node.operands.size()));
   }
 
   Parsed Case(Syntax node) {
     node.op = Op::kCase;
-    if (!Take("when")) return Expected("WHEN");
+    if (!Take("when")) {
+      node.op = Op::kCaseOf;
+      RETURN_IF_ERROR(Operand(node, &Parser::Expression));
+      if (!Take("when")) return Expected("WHEN");
+    }
     do {
       RETURN_IF_ERROR(Operand(node, &Parser::Expression));
       if (!Take("then")) return Expected("THEN");

@@ -23,6 +23,7 @@ enum class Op : uint8_t {
   kTerms,
   kAgentId,
   kBranchId,
+  kFamilySeated,
   kChoice,
   // Operators. kOr and kAnd take any number of operands; kIn and kNotIn take the value and then
   // the list; kCase takes a test and a result for each WHEN, and then the ELSE if there is one.
@@ -45,10 +46,31 @@ enum class Op : uint8_t {
   kDivide,
   kNegate,
   kCase,
+  // These take the value first: then the two ends, or what kCase takes with values for tests.
+  kBetween,
+  kNotBetween,
+  kCaseOf,
+  // Functions, which take their arguments. Those up to kDistance take and give numbers.
+  kAbs,
+  kFloor,
+  kRound,
+  kSqrt,
+  kDistance,
+  kLeast,
+  kGreatest,
+  kCoalesce,
 };
 
 constexpr bool IsLiteral(Op op) { return op <= Op::kFlag; }
 constexpr bool IsName(Op op) { return op >= Op::kAttribute && op <= Op::kChoice; }
+
+// Whether operand `i` of `count` is one that a node may give as its own value: a result of a CASE,
+// or an argument of least, greatest or coalesce.
+constexpr bool IsResult(Op op, size_t i, size_t count) {
+  if (op == Op::kCase) return i % 2 == 1 || i + 1 == count;
+  if (op == Op::kCaseOf) return i > 0 && (i % 2 == 0 || i + 1 == count);
+  return op >= Op::kLeast;
+}
 
 // A parsed expression.
 struct Syntax {

@@ -1,5 +1,9 @@
+#include <cmath>
+#include <random>
+
 #include "absl/strings/str_cat.h"
 #include "core/market/from_spec.h"
+#include "core/rules/distance.h"
 #include "gmock/gmock.h"
 
 namespace slotmatch {
@@ -48,6 +52,57 @@ TEST(Rules, Names) {
                 {"\"home town\"", "O'Hare"},
                 {"známka", "2"},
                 {"tier = branch.tier", "true"}});
+}
+
+TEST(Rules, Functions) {
+  ExpectValues({{"abs(1 - score)", "6"},
+                {"floor(-2.5)", "-3"},
+                {"round(2.5)", "3"},
+                {"ROUND(-2.5)", "-3"},
+                {"round(0.49999999999999994)", "0"},
+                {"sqrt(2.25)", "1.5"},
+                {"sqrt(-1)", "(missing)"},
+                {"least(score, 3, bid)", "3"},
+                {"greatest(score, 3, bid)", "200"},
+                {"least(tier, 'Silver')", "Gold"},
+                {"least(1, gap)", "(missing)"},
+                {"greatest(gap, 1)", "(missing)"},
+                {"coalesce(gap, nobody, score, 1)", "7"},
+                {"coalesce(maybe, TRUE)", "true"},
+                {"coalesce(rich, TRUE)", "false"},
+                {"distance(1, 2, 1, 2)", "0"},
+                {"distance(1, 2, gap, 2)", "(missing)"}});
+}
+
+TEST(Rules, BetweenAndCaseOfAValue) {
+  ExpectValues({{"score BETWEEN 7 AND 7", "true"},
+                {"score BETWEEN 1 + 1 AND 6 AND TRUE", "false"},
+                {"score NOT BETWEEN 8 AND 9", "true"},
+                {"score NOT BETWEEN 8 AND gap", "false"},
+                {"gap NOT BETWEEN 1 AND 2", "false"},
+                {"tier BETWEEN 'A' AND 'H'", "true"},
+                {"CASE tier WHEN 'Silver' THEN 1 WHEN 'Gold' THEN 2 ELSE 3 END", "2"},
+                {"CASE gap WHEN gap THEN 1 ELSE 3 END", "3"},
+                {"CASE score WHEN 1 THEN 'a' END", "(missing)"}});
+}
+
+TEST(Rules, DistanceAgreesWithTheCLibrary) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> unit(-1, 1);
+  for (int i = 0; i < 20000; ++i) {
+    const double reach = std::pow(10, -(i % 7));
+    const double lat1 = 89 * unit(random), lon1 = 180 * unit(random);
+    const double lat2 = lat1 + (90 * unit(random) - lat1) * reach;
+    const double lon2 = lon1 + 170 * unit(random) * reach;
+    const auto half = [](double degrees) { return std::pow(std::sin(degrees * M_PI / 360), 2); };
+    const double haversine = half(lat2 - lat1) + std::cos(lat1 * M_PI / 180) *
+                                                     std::cos(lat2 * M_PI / 180) *
+                                                     half(lon2 - lon1);
+    const double expected = 2 * 6'371'008.8 * std::asin(std::sqrt(haversine));
+    ASSERT_NEAR(Distance(lat1, lon1, lat2, lon2), expected, expected * 1e-13);
+    ASSERT_EQ(Distance(lat1, lon1, lat2, lon2), Distance(lat2, lon2, lat1, lon1));
+  }
+  EXPECT_DOUBLE_EQ(Distance(0, 179.5, 0, -179.5), 6'371'008.8 * M_PI / 180);
 }
 
 TEST(Rules, Precedence) {
@@ -127,7 +182,15 @@ TEST(Rules, ErrorsNameThePlaceAndTheCause) {
            {"tier = ‘a’", "curly quote"},
            {"1e999", "out of range"},
            {"score --1", "no comments"},
-           {"abs(score)", "no functions"},
+           {"log(score)", "unknown function \"log\""},
+           {"abs(1, 2)", "abs takes 1 argument, not 2"},
+           {"distance(1, 2)", "distance takes 4 arguments"},
+           {"sqrt(tier)", "a number is needed"},
+           {"coalesce(tier, 1)", "one type"},
+           {"score BETWEEN 1", "expected AND"},
+           {"score BETWEEN 'a' AND 'b'", "cannot be compared"},
+           {"CASE tier WHEN 1 THEN 2 END", "cannot be compared"},
+           {"family.seated", "families"},
            {"agent.score", "written bare"},
            {"score IN ()", "expected a value"},
            {"CASE WHEN rich THEN 1", "expected END"},
