@@ -34,7 +34,8 @@ target_link_libraries(slotmatch_render
   PUBLIC slotmatch::io slotmatch::json PRIVATE absl::flat_hash_map absl::str_format OpenSSL::Crypto)
 
 add_executable(slotmatch
-  cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/selectors.cc cli/terminal.cc
+  cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/market_commands.cc
+  cli/outcome_commands.cc cli/selectors.cc cli/session.cc cli/study_commands.cc cli/terminal.cc
   cli/validation_report.cc)
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")

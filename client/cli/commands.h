@@ -6,8 +6,27 @@
 
 namespace slotmatch {
 
+using Result = absl::StatusOr<ExitCode>;
+
 // Reads the command's files, calls the service, and prints the result.
-absl::StatusOr<ExitCode> RunCommand(const Arguments& arguments);
+Result RunCommand(const Arguments& arguments);
+
+class Session;
+
+Result RunSolve(Session& session);
+Result RunVerify(Session& session);
+Result RunExplain(Session& session);
+
+Result RunTrace(Session& session);
+Result RunChoose(Session& session);
+Result RunAnalyze(Session& session);
+Result RunCompare(Session& session);
+Result RunPrecedence(Session& session);
+Result RunSimulate(Session& session);
+
+Result RunValidate(Session& session);
+Result RunConvert(Session& session);
+Result RunInit(Session& session);
 
 }  // namespace slotmatch
 

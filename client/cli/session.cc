@@ -1,0 +1,39 @@
+#include "client/cli/session.h"
+
+#include "client/sheets/csv_writer.h"
+#include "client/sheets/output_file.h"
+
+namespace slotmatch {
+
+Session::Session(const Arguments& arguments, Client client)
+    : arguments_(arguments), inputs_(arguments), client_(std::move(client)), call_(arguments.call) {
+  call_.progress = [](uint64_t done, uint64_t total) { ShowProgress("solving", done, total); };
+}
+
+Result Session::Print(absl::StatusOr<std::string> text) const {
+  RETURN_IF_ERROR(text.status());
+  if (ToFile() && arguments_.format == Format::kCsv)
+    text->insert(0, std::string(CsvFilePrefix(*text)));
+  RETURN_IF_ERROR(WriteFileAtomically(ToFile() ? arguments_.output : "-", *text));
+  return kDone;
+}
+
+PageSubject Session::Subject(const v1::Market& market) const {
+  PageSubject subject{{BaseName(arguments_.market)}, market.lottery().seed()};
+  if (!arguments_.second.empty()) subject.names.push_back(BaseName(arguments_.second));
+  return subject;
+}
+
+TextStyle Session::Style() const {
+  return ToFile() ? TextStyle() : StyleOfStandardOutput(arguments_.all);
+}
+
+absl::StatusOr<v1::ValidateResponse> CheckLocally(v1::Market& market) {
+  v1::ValidateRequest request;
+  request.mutable_market()->Swap(&market);
+  absl::StatusOr<v1::ValidateResponse> response = Client::InProcess().Validate(request);
+  request.mutable_market()->Swap(&market);
+  return response;
+}
+
+}  // namespace slotmatch
