@@ -5,22 +5,11 @@ import unittest
 
 import grpc
 
+from certificates import make_certificates
 from harness import BUILD, EXAMPLES, Code, Server, calls, eventually, example, failure, is_serving, scratch, slotmatch, stub_of
 
 MARKET = EXAMPLES / "paper/example-1.json"
-KEYS = scratch()
-
-
-def setUpModule():
-    def make(name, *extra):
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", "2",
-                        "-subj", f"/CN={name}", "-keyout", f"{name}.key", "-out", f"{name}.pem", *extra], cwd=KEYS, check=True, capture_output=True)
-    subprocess.run("openssl req -x509 -newkey rsa:512 -nodes -subj /CN=weak -keyout weak.key -out weak.pem".split(), cwd=KEYS, check=True, capture_output=True)
-    for authority in "old", "new":
-        make(authority)
-        for role in "server", "client":
-            make(f"{authority}-{role}", "-CA", f"{authority}.pem", "-CAkey", f"{authority}.key",
-                 "-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE")
+KEYS = make_certificates()
 
 
 def secure_channel(server, authority, client=None):
