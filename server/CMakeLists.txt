@@ -13,15 +13,29 @@ endif()
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 
+find_path(SLOTMATCH_BOOST boost/beast/http/basic_parser.hpp REQUIRED)  # Headers alone.
+
+# The protos' comments are built in, for the OpenAPI description.
+file(GLOB protos ${PROJECT_SOURCE_DIR}/proto/slotmatch/v1/*.proto)
+add_custom_command(OUTPUT protos_with_comments.cc BYPRODUCTS protos.binpb VERBATIM
+  DEPENDS ${protos} ${PROJECT_SOURCE_DIR}/cmake/EmbedProtos.cmake
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto -I ${Protobuf_INCLUDE_DIRS}
+          --include_imports --include_source_info -o protos.binpb ${protos}
+  COMMAND ${CMAKE_COMMAND} -DINPUT=protos.binpb -DOUTPUT=protos_with_comments.cc
+          -P ${PROJECT_SOURCE_DIR}/cmake/EmbedProtos.cmake)
+
 slotmatch_library(server
   admission/dispatcher.cc admission/headers.cc admission/lane.cc admission/log.cc
   admission/metrics.cc admission/passage.cc admission/tokens.cc
   grpc/goaway.cc grpc/grpc_door.cc grpc/reactor.cc grpc/reflection.cc
+  http/connect.cc http/conversation.cc http/http_call.cc http/http_door.cc http/openapi.cc
+  http/request_reader.cc http/tls.cc protos_with_comments.cc
   server.cc)
+target_include_directories(slotmatch_server SYSTEM PRIVATE ${SLOTMATCH_BOOST})
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch_server
   PUBLIC slotmatch::service absl::time gRPC::grpc++
-  PRIVATE slotmatch::settings prometheus-cpp::pull OpenSSL::Crypto)
+  PRIVATE slotmatch::json slotmatch::settings prometheus-cpp::pull OpenSSL::SSL)
 if(gRPC_VERSION MATCHES "^1\\.51\\.")
   target_compile_definitions(slotmatch_server PRIVATE SLOTMATCH_GRPC_1_51)
 else()

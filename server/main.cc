@@ -49,6 +49,9 @@ void AddFlags(CLI::App& app, Server::Options& options, Log::Level& level) {
 
   group("Addresses");
   app.add_option("--listen", options.listen, "Where to serve gRPC")->type_name("HOST:PORT");
+  app.add_option("--http-listen", options.http_listen,
+                 "Where to serve plain HTTP with JSON, if at all")
+      ->type_name("HOST:PORT");
   app.add_option("--metrics-listen", options.metrics_listen,
                  "Where to serve /metrics; empty for nowhere")
       ->type_name("HOST:PORT");
@@ -154,13 +157,14 @@ int Serve(const Server::Options& options, Log::Level level) {
 }  // namespace slotmatch
 
 int main(int argc, char** argv) try {
-  CLI::App app("Clears matching markets with slot-specific priorities, over gRPC.",
+  CLI::App app("Clears matching markets with slot-specific priorities, over gRPC and HTTP.",
                "slotmatch-server");
   app.set_version_flag("--version", "slotmatch-server " SLOTMATCH_VERSION);
   app.formatter(std::make_shared<slotmatch::PlainHelp>());
   app.footer(
       "Examples:\n"
       "  slotmatch-server\n"
+      "  slotmatch-server --http-listen 127.0.0.1:8080\n"
       "  slotmatch-server --listen 0.0.0.0:50051 --tls-cert cert.pem --tls-key key.pem "
       "--token-file tokens\n\n"
       "Exit codes: 0 stopped by a signal; 2 a bad setting; 3 a port cannot be had.");

@@ -7,13 +7,14 @@
 #include "core/base/status_macros.h"
 #include "protocol/wire_fields.h"
 #include "server/grpc/grpc_door.h"
+#include "server/http/http_door.h"
 #include "server/service/resources.h"
 #include "settings/address.h"
 
 namespace slotmatch {
 namespace {
 
-// Brings a setting to the form HOST:PORT that both gRPC and the metrics endpoint read alike.
+// Brings a setting to the form HOST:PORT that the doors and the metrics endpoint read alike.
 absl::Status CheckAddress(absl::string_view setting, std::string& address) {
   const size_t colon = address.rfind(':');
   uint32_t port = 0;
@@ -43,12 +44,14 @@ class DoorsAndDispatcher final : public Server {
 
   absl::Status Listen() {
     RETURN_IF_ERROR(Add(OpenGrpcDoor(*dispatcher_), port_));
+    if (!options_.http_listen.empty()) RETURN_IF_ERROR(Add(OpenHttpDoor(*dispatcher_), http_port_));
     if (!options_.health_listen.empty())
       RETURN_IF_ERROR(Add(OpenHealthDoor(options_.health_listen), health_port_));
     return absl::OkStatus();
   }
 
   int port() const override { return port_; }
+  int http_port() const { return http_port_; }
   int health_port() const { return health_port_; }
   int metrics_port() const override { return dispatcher_->metrics().port(); }
 
@@ -74,7 +77,7 @@ class DoorsAndDispatcher final : public Server {
   std::unique_ptr<Dispatcher> dispatcher_;
   const Options& options_;
   std::vector<std::unique_ptr<Door>> doors_;
-  int port_ = 0, health_port_ = 0;
+  int port_ = 0, http_port_ = 0, health_port_ = 0;
 };
 
 }  // namespace
@@ -85,6 +88,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Log& log)
     RETURN_IF_ERROR(CheckAddress("metrics-listen", options.metrics_listen));
   if (!options.health_listen.empty())
     RETURN_IF_ERROR(CheckAddress("health-listen", options.health_listen));
+  if (!options.http_listen.empty())
+    RETURN_IF_ERROR(CheckAddress("http-listen", options.http_listen));
   if (options.workers == 0) options.workers = AvailableCpus();
   if (options.memory_budget == 0) options.memory_budget = AvailableMemory() / 10 * 6;
   if (options.max_request_bytes > kMostMessageBytes)
@@ -104,7 +109,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Log& log)
   RETURN_IF_ERROR(server->Listen());
 
   const bool tls = !options.tls_cert.empty();
-  if (!tls && !IsLoopback(options.listen)) {
+  if (!tls && !(IsLoopback(options.listen) &&
+                (options.http_listen.empty() || IsLoopback(options.http_listen)))) {
     log.Write(Log::kWarning, "plain_text",
               {{"message",
                 "listening beyond loopback without TLS: markets and tokens cross the network in "
@@ -115,6 +121,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Options options, Log& log)
   };
   log.Write(Log::kInfo, "listening",
             {{"address", bound(options.listen, server->port())},
+             {"http_address", bound(options.http_listen, server->http_port())},
              {"metrics_address", bound(options.metrics_listen, server->metrics_port())},
              {"health_address", bound(options.health_listen, server->health_port())},
              {"version", SLOTMATCH_VERSION},

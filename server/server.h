@@ -12,7 +12,7 @@
 
 namespace slotmatch {
 
-// The gRPC service, its health and reflection services, and its metrics endpoint.
+// The service behind its gRPC and HTTP doors, and its metrics endpoint.
 //
 //   Log log(STDERR_FILENO, Log::kInfo);
 //   ASSIGN_OR_RETURN(auto server, Server::Start({.listen = "127.0.0.1:0", .metrics_listen = ""},
@@ -23,7 +23,7 @@ class Server {
   struct Options {
     std::string listen = "127.0.0.1:50051";
     std::string metrics_listen = "127.0.0.1:9464";
-    std::string health_listen;
+    std::string health_listen, http_listen;
 
     int workers = 0;  // 0: one for each available core.
     size_t max_queue = 64;
