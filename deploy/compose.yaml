@@ -6,6 +6,7 @@ services:
     image: slotmatch
     ports:
       - "127.0.0.1:50051:50051"
+      - "127.0.0.1:8080:8080"
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

@@ -39,6 +39,7 @@ spec:
             - {name: SLOTMATCH_GRACE_PERIOD, value: 60s}
           ports:
             - {name: grpc, containerPort: 50051}
+            - {name: http, containerPort: 8080}
             - {name: health, containerPort: 50052}
             - {name: metrics, containerPort: 9464}
           readinessProbe:

@@ -1,4 +1,5 @@
-# kubectl apply -k deploy/kubernetes, with `images` set to where you pushed the image.
+# kubectl apply -k deploy/kubernetes. docs/operations.md builds this tag; if you push the image to a
+# registry, add its name there as `newName`.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:

@@ -10,6 +10,7 @@ spec:
   selector: {app.kubernetes.io/name: slotmatch}
   ports:
     - {name: grpc, port: 50051, targetPort: grpc, appProtocol: grpc}
+    - {name: http, port: 8080, targetPort: http, appProtocol: http}
     - {name: metrics, port: 9464, targetPort: metrics}
 ---
 # One address, for a mesh or gateway that balances each call. Without one, it balances only
@@ -23,3 +24,4 @@ spec:
   selector: {app.kubernetes.io/name: slotmatch}
   ports:
     - {name: grpc, port: 50051, targetPort: grpc, appProtocol: grpc}
+    - {name: http, port: 8080, targetPort: http, appProtocol: http}

@@ -7,7 +7,7 @@ import urllib.parse
 
 import yaml
 
-from harness import ROOT, Code, Server, api, eventually, example, failure, fetch, free_address, scratch
+from harness import ROOT, Code, Server, api, eventually, example, failure, fetch, free_address, scratch, slotmatch
 
 DEPLOY = ROOT / "deploy"
 ALERTS = yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"][0]["rules"]
@@ -71,6 +71,20 @@ class Manifests(unittest.TestCase):
             server.process.terminate()
             eventually(lambda: server.log("draining"))
             self.assertEqual(server.stub.Validate(api.ValidateRequest(market=example("paper/example-1"))).agents, 2)
+
+    def test_the_docs_build_the_image_that_kubernetes_asks_for(self):
+        built = subprocess.run(["kubectl", "kustomize", DEPLOY / "kubernetes"], check=True, capture_output=True, text=True).stdout
+        image = re.search(r"image: (.*)", built)[1]
+        self.assertIn(image, re.search(r"^docker build .*", (ROOT / "docs/operations.md").read_text(), re.M)[0].split())
+        self.assertEqual(image, slotmatch("--version").stdout.strip().replace(" ", ":"))
+
+    def test_each_port_of_the_image_is_offered(self):
+        ports = dict(re.findall(r"SLOTMATCH_(\w+)=0.0.0.0:(\d+)", (ROOT / "Dockerfile").read_text()))
+        self.assertEqual(set(ports.values()), set(re.search(r"EXPOSE (.*)", (ROOT / "Dockerfile").read_text())[1].split()))
+        for port in ports["LISTEN"], ports["HTTP_LISTEN"]:
+            self.assertIn(f"127.0.0.1:{port}:{port}", yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["slotmatch"]["ports"])
+            self.assertIn(f"containerPort: {port}", (DEPLOY / "kubernetes/deployment.yaml").read_text())
+            self.assertEqual((DEPLOY / "kubernetes/services.yaml").read_text().count(f"port: {port}"), 2)
 
     def test_compose_mounts_exist_and_ports_stay_on_loopback(self):
         for service in yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"].values():
