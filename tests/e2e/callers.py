@@ -1,4 +1,5 @@
 """Stock clients and proxies, for the tests of the server's doors. All traffic stays on loopback."""
+import base64
 import contextlib
 import json
 import os
@@ -6,7 +7,10 @@ import socket
 import subprocess
 import threading
 
-from harness import ROOT, SCRATCH, api, eventually, free_address, scratch
+import grpc
+from google.protobuf import json_format
+
+from harness import ROOT, SCRATCH, api, error_details_pb2, eventually, free_address, scratch, status_pb2
 
 SERVICE = "/slotmatch.v1.MatchingService/"
 HTTP = ("--http-listen", "127.0.0.1:0")
@@ -106,3 +110,43 @@ def connect_node(address, calls):
     run = subprocess.run(["node", ROOT / "tests/e2e/connect_caller.js", protos, f"http://{address}"], input=json.dumps(calls),
                          stdout=subprocess.PIPE, text=True, check=True, timeout=600)
     return json.loads(run.stdout)
+
+
+def url(server, path="Solve", scheme="http"):
+    return f"{scheme}://{server.started['http_address']}{path if path[0] == '/' else SERVICE + path}"
+
+
+def by_grpc(server, method, request):
+    """A response, or an error's code, message and details."""
+    try:
+        return getattr(server.stub, method)(json_format.ParseDict(request, getattr(api, method + "Request")()), timeout=120)
+    except grpc.RpcError as error:
+        details = status_pb2.Status.FromString(dict(error.trailing_metadata()).get("grpc-status-details-bin", b"")).details
+        return error.code(), error.details(), [getattr(error_details_pb2, each.TypeName().split(".")[-1]).FromString(each.value) for each in details]
+
+
+def by_curl(server, method, request):
+    got = curl(url(server, method), body=request)
+    if got.status == 200:
+        return json_format.Parse(got.body, getattr(api, method + "Response")())
+    error, details = got.json(), []
+    for each in error.get("details", []):
+        details.append(getattr(error_details_pb2, each["type"].removeprefix("google.rpc.")).FromString(base64.b64decode(each["value"] + "==")))
+        assert json_format.ParseDict(each["debug"], type(details[-1])()) == details[-1]
+    assert got.status == {"invalid_argument": 400, "resource_exhausted": 429}[error["code"]]
+    return grpc.StatusCode[error["code"].upper()], error["message"], details
+
+
+def assert_same_as_grpc(test, server, calls):
+    """Makes each call, a method and its request, by gRPC, curl, and connect-node in JSON and in binary. Gives gRPC's results."""
+    wanted = [by_grpc(server, *call) for call in calls]
+    for call, want in zip(calls, wanted):
+        test.assertEqual(by_curl(server, *call), want)
+    for binary in False, True:
+        results = connect_node(server.started["http_address"], [{"method": method, "request": request, "binary": binary} for method, request in calls])
+        for want, got in zip(wanted, results, strict=True):
+            if isinstance(want, tuple):
+                test.assertEqual((got["code"], got["message"], got["details"]), (want[0].value[0], want[1], [json_format.MessageToDict(each) for each in want[2]]))
+            else:
+                test.assertEqual(json_format.ParseDict(got["response"], type(want)()), want)
+    return wanted

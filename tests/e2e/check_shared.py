@@ -8,6 +8,7 @@ import sys
 import unittest
 from pathlib import Path
 
+from callers import HTTP, assert_same_as_grpc
 from harness import BUILD, Server, slotmatch, slotmatch_json
 
 SHARED = Path(sys.argv.pop(1)).resolve()
@@ -18,6 +19,12 @@ class Shared(unittest.TestCase):
         with Server() as server:
             for flags in [], ["--server", server.address]:
                 subprocess.run([sys.executable, SHARED / "tools/check_cases.py", BUILD / "bin/slotmatch", *flags], check=True)
+
+    def test_curl_and_connect_node_get_grpcs_answers_and_errors(self):
+        cases = [json.loads(line) for path in [*SHARED.glob("cases/*.jsonl"), *SHARED.glob("policies/*.jsonl")] for line in path.read_bytes().splitlines()]
+        markets = [*(case["market"] for case in cases), json.loads((SHARED / "real/wpi-2019.json").read_text())]
+        with Server(*HTTP) as server:
+            assert_same_as_grpc(self, server, [("Solve", {"market": market}) for market in markets])
 
     def test_stable_outcomes_and_conditions_of_the_paper(self):
         def outcomes(listed):

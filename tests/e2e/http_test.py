@@ -1,5 +1,4 @@
 """The HTTP door, from curl, connect-node and bare sockets."""
-import base64
 import contextlib
 import http.client
 import json
@@ -11,13 +10,12 @@ import time
 import unittest
 from pathlib import Path
 
-import grpc
 import jsonschema
 from google.protobuf import json_format
 
-from callers import HTTP, SERVICE, connect, connect_node, curl, is_listening
+from callers import HTTP, SERVICE, assert_same_as_grpc, connect, connect_node, curl, is_listening, url
 from certificates import make_certificates
-from harness import BUILD, EXAMPLES, ROOT, SANITIZED, Server, api, error_details_pb2, eventually, queue, scratch, status_pb2
+from harness import BUILD, EXAMPLES, ROOT, SANITIZED, Server, api, eventually, queue, scratch
 
 KEYS = make_certificates()
 RPCS = api.DESCRIPTOR.services_by_name["MatchingService"].methods
@@ -31,10 +29,6 @@ def requests(market):
     """A request for each unary RPC."""
     extra = {"Solve": {"include_waitlists": True}, "Explain": {"unmatched": True}, "Choose": {"branch": market["branches"][0]["id"], "all_offers": True}}
     return [(method, {"market": market, **extra.get(method, {})}) for method in UNARY]
-
-
-def url(server, path="Solve", scheme="http"):
-    return f"{scheme}://{server.started['http_address']}{path if path[0] == '/' else SERVICE + path}"
 
 
 def head(length, *lines, content_type="application/json"):
@@ -62,42 +56,6 @@ def exchange(server, data):
 
 def is_idle(server):
     return server.metric("slotmatch_calls_in_flight") == server.metric("slotmatch_workers_busy") == server.metric("slotmatch_memory_reserved_bytes") == 0
-
-
-def by_grpc(server, method, request):
-    """A response, or an error's code, message and details."""
-    try:
-        return getattr(server.stub, method)(json_format.ParseDict(request, getattr(api, method + "Request")()), timeout=120)
-    except grpc.RpcError as error:
-        details = status_pb2.Status.FromString(dict(error.trailing_metadata()).get("grpc-status-details-bin", b"")).details
-        return error.code(), error.details(), [getattr(error_details_pb2, each.TypeName().split(".")[-1]).FromString(each.value) for each in details]
-
-
-def by_curl(server, method, request):
-    got = curl(url(server, method), body=request)
-    if got.status == 200:
-        return json_format.Parse(got.body, getattr(api, method + "Response")())
-    error, details = got.json(), []
-    for each in error.get("details", []):
-        details.append(getattr(error_details_pb2, each["type"].removeprefix("google.rpc.")).FromString(base64.b64decode(each["value"] + "==")))
-        assert json_format.ParseDict(each["debug"], type(details[-1])()) == details[-1]
-    assert got.status == {"invalid_argument": 400, "resource_exhausted": 429}[error["code"]]
-    return grpc.StatusCode[error["code"].upper()], error["message"], details
-
-
-def assert_same_as_grpc(test, server, calls):
-    """Makes each call, a method and its request, by gRPC, curl, and connect-node in JSON and in binary. Gives gRPC's results."""
-    wanted = [by_grpc(server, *call) for call in calls]
-    for call, want in zip(calls, wanted):
-        test.assertEqual(by_curl(server, *call), want)
-    for binary in False, True:
-        results = connect_node(server.started["http_address"], [{"method": method, "request": request, "binary": binary} for method, request in calls])
-        for want, got in zip(wanted, results, strict=True):
-            if isinstance(want, tuple):
-                test.assertEqual((got["code"], got["message"], got["details"]), (want[0].value[0], want[1], [json_format.MessageToDict(each) for each in want[2]]))
-            else:
-                test.assertEqual(json_format.ParseDict(got["response"], type(want)()), want)
-    return wanted
 
 
 class Answers(unittest.TestCase):
