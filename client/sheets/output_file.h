@@ -3,8 +3,10 @@
 #ifndef SLOTMATCH_CLIENT_SHEETS_OUTPUT_FILE_H_
 #define SLOTMATCH_CLIENT_SHEETS_OUTPUT_FILE_H_
 
+#include <optional>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 
@@ -24,12 +26,44 @@ class StagedFile {
   StagedFile& operator=(const StagedFile&) = delete;
   ~StagedFile();
 
-  // Puts `bytes` on disk beside the target. Call it once.
+  // Puts `bytes` on disk beside the target, after any that were appended. Call it once.
   absl::Status Write(absl::string_view bytes);
   absl::Status Commit();
 
+  // For content that comes in pieces, before Write().
+  absl::Status Append(absl::string_view bytes);
+  absl::Status Prepend(absl::string_view bytes);
+
  private:
+  absl::Status Open();
+  // Tries names beside the target until `create` succeeds with one, or fails for another cause.
+  absl::Status NameTemporary(absl::FunctionRef<bool(const char*)> create);
+
   std::string path_, target_, temporary_;
+  int fd_ = -1;
+};
+
+// WriteFileAtomically, in pieces.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::string& path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  // Otherwise each piece is gone once it is appended.
+  bool is_staged() const { return staged_.has_value(); }
+
+  absl::Status Append(absl::string_view bytes);
+  // Only if is_staged().
+  absl::Status Prepend(absl::string_view bytes) { return staged_->Prepend(bytes); }
+  absl::Status Commit();
+
+ private:
+  std::string path_;
+  std::optional<StagedFile> staged_;
+  int fd_;
+  bool owns_fd_ = false;
 };
 
 }  // namespace slotmatch
