@@ -13,8 +13,29 @@ absl::StatusOr<Response> Send(const Client::Transport& transport, const char* me
                               const google::protobuf::Message& request,
                               const CallOptions& options) try {
   Response response;
-  RETURN_IF_ERROR(transport.Call(method, request, response, options));
+  RETURN_IF_ERROR(transport.Call(method, request, response, nullptr, options));
   return response;
+} catch (const std::bad_alloc&) {
+  return absl::ResourceExhaustedError("out of memory");
+}
+
+template <typename Response>
+absl::Status SendForPieces(const Client::Transport& transport, const char* method,
+                           const google::protobuf::Message& request,
+                           const PieceTaker<Response>& take, const CallOptions& options) try {
+  if (!take) return absl::InvalidArgumentError("nothing is given to take the pieces");
+  // What `take` throws would otherwise end the process, from one of the service's threads.
+  const auto take_any = [&](google::protobuf::Message& piece) {
+    try {
+      return take(static_cast<Response&>(piece));
+    } catch (const std::bad_alloc&) {
+      return absl::ResourceExhaustedError("out of memory");
+    } catch (const std::exception& error) {
+      return absl::UnknownError(error.what());
+    }
+  };
+  Response response;
+  return transport.Call(method, request, response, take_any, options);
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError("out of memory");
 }
@@ -76,6 +97,18 @@ absl::StatusOr<v1::PrecedenceResponse> Client::Precedence(const v1::PrecedenceRe
 absl::StatusOr<v1::SimulateResponse> Client::Simulate(const v1::SimulateRequest& request,
                                                       const CallOptions& options) const {
   return Send<v1::SimulateResponse>(*transport_, "Simulate", request, options);
+}
+
+absl::Status Client::SolveInPieces(const v1::SolveRequest& request,
+                                   const PieceTaker<v1::SolveResponse>& take,
+                                   const CallOptions& options) const {
+  return SendForPieces(*transport_, "Solve", request, take, options);
+}
+
+absl::Status Client::ExplainInPieces(const v1::ExplainRequest& request,
+                                     const PieceTaker<v1::ExplainResponse>& take,
+                                     const CallOptions& options) const {
+  return SendForPieces(*transport_, "Explain", request, take, options);
 }
 
 absl::Status Client::CheckHealth(const CallOptions& options) const {

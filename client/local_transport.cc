@@ -14,13 +14,17 @@ class Local final : public Client::Transport {
   explicit Local(int threads) : threads_(threads > 0 ? threads : AvailableCpus()) {}
 
   absl::Status Call(const std::string& method, const google::protobuf::Message& request,
-                    google::protobuf::Message& response,
+                    google::protobuf::Message& response, const Take& take,
                     const CallOptions& options) const override {
     slotmatch::Call call{.limits = Limits::ForOwnProcess(),
                          .execution = {threads_, options.cancelled},
                          .progress = options.progress};
-    if (options.timeout == absl::InfiniteDuration())
-      return FindMethod(method)->handle(request, call, response);
+    call.take_piece = take;
+    const auto handle = [&] {
+      const absl::Status status = FindMethod(method)->handle(request, call, response);
+      return status.ok() && take ? take(response) : status;
+    };
+    if (options.timeout == absl::InfiniteDuration()) return handle();
 
     std::atomic<bool> stopped = false, late = false;
     absl::Notification done;
@@ -31,7 +35,7 @@ class Local final : public Client::Transport {
       }
     });
     call.execution.cancelled = &stopped;
-    const absl::Status status = FindMethod(method)->handle(request, call, response);
+    const absl::Status status = handle();
     done.Notify();
     return absl::IsCancelled(status) && late ? absl::DeadlineExceededError("the timeout passed")
                                              : status;

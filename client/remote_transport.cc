@@ -42,8 +42,8 @@ grpc::ByteBuffer ToBuffer(const Message& message) {
 class Attempt : public google::protobuf::io::CopyingOutputStream {
  public:
   Attempt(grpc::GenericStub& stub, const CallOptions& options, absl::Time deadline,
-          const std::string& token)
-      : stub_(stub), options_(options) {
+          const std::string& token, Client::Transport::Take take = nullptr)
+      : stub_(stub), options_(options), take_(std::move(take)) {
     if (deadline != absl::InfiniteFuture()) context_.set_deadline(absl::ToChronoTime(deadline));
     if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
     if (!options.request_id.empty()) context_.AddMetadata("x-request-id", options.request_id);
@@ -71,14 +71,16 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
       Await();
     }
     absl::Status merged;
-    for (grpc::ByteBuffer message; stream_->Read(&message, this), Await();)
-      merged.Update(Merge(message, in_pieces, response));
+    for (grpc::ByteBuffer message; merged.ok() && (stream_->Read(&message, this), Await());)
+      merged = Merge(message, in_pieces, response);
+    if (!merged.ok()) context_.TryCancel();
     grpc::Status status;
     stream_->Finish(&status, this);
     Await();
-    RETURN_IF_ERROR(Convert(status));
-    return merged;
+    return merged.ok() ? Convert(status) : merged;
   }
+
+  bool gave_a_piece() const { return gave_a_piece_; }
 
  private:
   bool Cancelled() const { return options_.cancelled != nullptr && *options_.cancelled; }
@@ -119,7 +121,7 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
     return true;
   }
 
-  absl::Status Merge(const grpc::ByteBuffer& message, bool wrapped, Message& response) const {
+  absl::Status Merge(const grpc::ByteBuffer& message, bool wrapped, Message& response) {
     grpc::Slice slice;
     bool ok = message.DumpToSingleSlice(&slice).ok();
     absl::string_view bytes(reinterpret_cast<const char*>(slice.begin()), slice.size());
@@ -136,9 +138,15 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
     }
     google::protobuf::io::CodedInputStream input(reinterpret_cast<const uint8_t*>(bytes.data()),
                                                  bytes.size());
-    return ok && response.MergeFromCodedStream(&input)
-               ? absl::OkStatus()
-               : absl::DataLossError("the server's answer cannot be read");
+    google::protobuf::ArenaOptions roomy;
+    roomy.start_block_size = roomy.max_block_size = 256 << 10;
+    google::protobuf::Arena arena(roomy);
+    Message& target = take_ && stream_ ? *response.New(&arena) : response;
+    if (!ok || !target.MergeFromCodedStream(&input))
+      return absl::DataLossError("the server's answer cannot be read");
+    if (!take_) return absl::OkStatus();
+    gave_a_piece_ = true;
+    return take_(target);
   }
 
   absl::Status Convert(const grpc::Status& status) const {
@@ -153,6 +161,8 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
 
   grpc::GenericStub& stub_;
   const CallOptions& options_;
+  const Client::Transport::Take take_;
+  bool gave_a_piece_ = false;
   grpc::CompletionQueue queue_;
   grpc::ClientContext context_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;
@@ -171,7 +181,7 @@ class Remote final : public Client::Transport {
       : options_(std::move(options)), stub_(channel) {}
 
   absl::Status Call(const std::string& method, const Message& request, Message& response,
-                    const CallOptions& options) const override {
+                    const Take& take, const CallOptions& options) const override {
     RETURN_IF_ERROR(CheckHeader("request id", options.request_id));
     RETURN_IF_ERROR(CheckHeader("traceparent", options.traceparent));
     const size_t size = request.ByteSizeLong();
@@ -188,10 +198,10 @@ class Remote final : public Client::Transport {
     absl::Duration pause = absl::Milliseconds(100);
     for (int attempts = 1;; ++attempts, pause = std::min(2 * pause, absl::Seconds(2))) {
       ASSIGN_OR_RETURN(const std::string token, Token());
-      Attempt attempt(stub_, options, deadline, token);
+      Attempt attempt(stub_, options, deadline, token, take);
       absl::Status status = streamed ? attempt.Stream(path, in_pieces, request, response)
                                      : attempt.Unary(path, request, response);
-      if (!IsRetryable(status) || attempts >= options_.max_attempts ||
+      if (!IsRetryable(status) || attempt.gave_a_piece() || attempts >= options_.max_attempts ||
           absl::Now() + pause >= deadline)
         return status;
       response.Clear();

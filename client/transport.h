@@ -13,9 +13,12 @@ class Client::Transport {
  public:
   virtual ~Transport() = default;
 
-  // `method` is the plain name of an RPC, such as "Solve". `response` starts empty.
+  using Take = PieceTaker<google::protobuf::Message>;
+
+  // `method` is the plain name of an RPC, such as "Solve". `response` starts empty. If `take` is
+  // set, it gets the answer, in one piece or more, and `response` is only a place to work in.
   virtual absl::Status Call(const std::string& method, const google::protobuf::Message& request,
-                            google::protobuf::Message& response,
+                            google::protobuf::Message& response, const Take& take,
                             const CallOptions& options) const = 0;
   virtual absl::Status CheckHealth(const CallOptions& options) const = 0;
 };

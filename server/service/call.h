@@ -14,6 +14,10 @@
 #include "core/market/draft.h"
 #include "core/rules/syntax.h"
 
+namespace google::protobuf {
+class Message;
+}
+
 namespace slotmatch {
 
 // Bounds on one request. The defaults leave room for the largest national match.
@@ -49,6 +53,8 @@ struct Call {
   // If set, sends a message of a streamed answer ahead of the rest. It blocks while about 4 MiB
   // are unsent, and fails once the call has ended. For one thread at a time.
   std::function<absl::Status(std::string message)> send;
+  // If set, takes a part of the response ahead of the rest: see pieces.h. For one thread at a time.
+  std::function<absl::Status(google::protobuf::Message& piece)> take_piece;
   SolvedHook solved;
   // Of the request's first and second market. Empty if the request never was in bytes.
   std::array<LiftedAgents, 2> lifted;

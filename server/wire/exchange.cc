@@ -135,6 +135,33 @@ absl::StatusOr<std::vector<std::string>> Encode(const Method& method, const Mess
   return messages;
 }
 
+// Sends the pieces that a handler gives ahead of its response.
+class PieceSender {
+ public:
+  explicit PieceSender(const Call& call) : call_(call) {}
+
+  absl::Status operator()(const Message& piece) {
+    const size_t size = piece.ByteSizeLong();
+    if (size > kMostMessageBytes)
+      return LimitError("max-response-bytes", kMostMessageBytes, "bytes in a piece of its answer");
+    // The piece and its parts, and what waits to be sent.
+    if (const size_t needed = 2 * size + 6 * kPieceBytes; needed > reserved_)
+      RETURN_IF_ERROR(call_.execution.Reserve(needed - std::exchange(reserved_, needed)));
+    bytes_.resize(size);
+    piece.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(bytes_.data()));
+    absl::Status status;
+    SplitMessage(bytes_, *piece.GetDescriptor(), kPieceBytes, [&](absl::string_view part) {
+      if (status.ok()) status = call_.send(WrapAsField(kPieceField, part));
+    });
+    return status;
+  }
+
+ private:
+  const Call& call_;
+  std::string bytes_;
+  size_t reserved_ = 0;
+};
+
 }  // namespace
 
 absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
@@ -158,6 +185,7 @@ absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
   Message& response = *method.response.New(&arena);
   Received received{std::move(messages)};
   RETURN_IF_ERROR(Decode(method, received, call, request));
+  if (call.send && method.framing == Method::kPieces) call.take_piece = PieceSender(call);
   RETURN_IF_ERROR(method.handle(request, call, response));
   return Encode(method, response, call.execution);
 } catch (const std::bad_alloc&) {

@@ -12,7 +12,7 @@
 namespace slotmatch {
 
 // Answers the messages of a call with the messages to send back. It frees each request message as
-// soon as it can.
+// soon as it can. The first messages of a long answer go through `call.send`, if that is set.
 absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
                                                   std::vector<std::string> messages, Call& call);
 

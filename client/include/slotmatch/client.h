@@ -55,6 +55,12 @@ struct CallOptions {
   const std::atomic<bool>* cancelled = nullptr;
 };
 
+// Takes the pieces of an answer in order, on any thread but one at a time. The answer is their
+// merge, and is whole only if the call then returns OK. A piece may be changed, and lasts until
+// this returns. The service waits for a slow taker. An error ends the call, which returns it.
+template <typename Response>
+using PieceTaker = std::function<absl::Status(Response& piece)>;
+
 // Thread-safe and cheap to copy; copies share a connection. Throws nothing. Large requests go
 // through the streaming RPCs by themselves.
 class Client {
@@ -84,6 +90,16 @@ class Client {
                                                     const CallOptions& options = {}) const;
   absl::StatusOr<v1::SimulateResponse> Simulate(const v1::SimulateRequest& request,
                                                 const CallOptions& options = {}) const;
+
+  // For answers that neither end should hold whole, or that are over Protobuf's 2 GiB. Each entry
+  // of a list, such as an explanation, is in one piece. A call is not tried again once it has given
+  // one.
+  absl::Status SolveInPieces(const v1::SolveRequest& request,
+                             const PieceTaker<v1::SolveResponse>& take,
+                             const CallOptions& options = {}) const;
+  absl::Status ExplainInPieces(const v1::ExplainRequest& request,
+                               const PieceTaker<v1::ExplainResponse>& take,
+                               const CallOptions& options = {}) const;
 
   // OK if the server is serving. Tries once.
   absl::Status CheckHealth(const CallOptions& options = {}) const;
