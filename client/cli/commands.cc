@@ -26,7 +26,9 @@ Result RunCommand(const Arguments& arguments) {
   ASSIGN_OR_RETURN(Client client, arguments.remote ? Client::Connect(arguments.client)
                                                    : Client::InProcess(arguments.threads));
   Session session(arguments, std::move(client));
-  return commands.at(arguments.command)(session);
+  Result result = commands.at(arguments.command)(session);
+  if (!absl::IsInvalidArgument(result.status())) return result;
+  return absl::InvalidArgumentError(session.inputs().InTermsOfFiles(result.status().message()));
 }
 
 }  // namespace slotmatch

@@ -3,8 +3,11 @@
 #include <filesystem>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "client/cli/terminal.h"
 #include "client/io/formats.h"
 #include "client/io/outcome_file.h"
@@ -45,7 +48,26 @@ absl::StatusOr<v1::Market> Inputs::Market(const std::string& path) {
   if (options_.seed) file.market.mutable_lottery()->set_seed(*options_.seed);
   if (arguments_.per_branch_lottery)
     file.market.mutable_lottery()->set_per_branch(*arguments_.per_branch_lottery);
+  row_paths_.push_back(std::move(file.row_paths));
   return std::move(file.market);
+}
+
+absl::StatusOr<v1::Market> Inputs::MarketToSend(const std::string& path) {
+  const size_t before = std::exchange(options_.columns_from_bytes, size_t{1} << 20);
+  absl::StatusOr<v1::Market> market = Market(path);
+  options_.columns_from_bytes = before;
+  return market;
+}
+
+std::string Inputs::InTermsOfFiles(absl::string_view message) const {
+  if (row_paths_.empty()) return std::string(message);
+  return absl::StrJoin(
+      absl::StrSplit(message, '\n'), "\n", [&](std::string* out, absl::string_view line) {
+        const bool second =
+            absl::StartsWith(absl::StripLeadingAsciiWhitespace(line), "market_b.") ||
+            absl::StartsWith(line, "market B: ");
+        *out += (second ? row_paths_.back() : row_paths_.front()).Translate(line);
+      });
 }
 
 absl::StatusOr<v1::Outcome> Inputs::Outcome(const std::string& path, const v1::Market& market) {

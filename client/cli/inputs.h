@@ -26,14 +26,20 @@ class Inputs {
 
   // With the lottery that the flags set.
   absl::StatusOr<v1::Market> Market(const std::string& path);
+  // The same, in whichever form is fastest: for a market that is sent, and not written out.
+  absl::StatusOr<v1::Market> MarketToSend(const std::string& path);
   absl::StatusOr<v1::Outcome> Outcome(const std::string& path, const v1::Market& market);
   absl::StatusOr<std::vector<Answer>> Answers(const std::string& path, const v1::Market& market);
+
+  // A message from the service, with the paths that the markets' files have.
+  std::string InTermsOfFiles(absl::string_view message) const;
 
  private:
   absl::Status Report(std::vector<std::string> warnings);
 
   const Arguments& arguments_;
   ReadOptions options_;
+  std::vector<RowPaths> row_paths_;  // Of each market that has been read.
 };
 
 }  // namespace slotmatch

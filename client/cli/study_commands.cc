@@ -40,8 +40,8 @@ Result RunAnalyze(Session& session) { return session.CallOnMarket(&Client::Analy
 Result RunCompare(Session& session) {
   const Arguments& arguments = session.arguments();
   v1::CompareRequest request;
-  ASSIGN_OR_RETURN(*request.mutable_market_a(), session.inputs().Market(arguments.market));
-  ASSIGN_OR_RETURN(*request.mutable_market_b(), session.inputs().Market(arguments.second));
+  ASSIGN_OR_RETURN(*request.mutable_market_a(), session.inputs().MarketToSend(arguments.market));
+  ASSIGN_OR_RETURN(*request.mutable_market_b(), session.inputs().MarketToSend(arguments.second));
   request.set_group_by(arguments.group_by);
   request.set_sum(arguments.sum);
   request.set_draws(arguments.draws);

@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/io/formats.h"
+#include "client/messages/json_market.h"
 #include "client/messages/proto_reader.h"
 #include "client/messages/text_order.h"
 #include "client/sheets/encoding.h"
@@ -51,8 +52,13 @@ absl::StatusOr<MarketFile> ParseText(const Bytes& bytes, const std::string& name
       return OneTableIsNotEnough(name);
     }
   }
-  RETURN_IF_ERROR(format == FileFormat::kJson ? ParseJson(text.view, name, file.market)
-                                              : ParseTextFormat(text.view, name, file.market));
+  if (format != FileFormat::kJson) {
+    RETURN_IF_ERROR(ParseTextFormat(text.view, name, file.market));
+  } else if (text.view.size() < options.columns_from_bytes) {
+    RETURN_IF_ERROR(ParseJson(text.view, name, file.market));
+  } else {
+    ASSIGN_OR_RETURN(file.row_paths, ParseJsonIntoColumns(text.view, name, file.market));
+  }
   for (const std::string& warning : TextOrderWarnings(file.market))
     file.warnings.push_back(absl::StrCat(name, ": ", warning));
   return file;

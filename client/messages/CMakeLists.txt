@@ -1,1 +1,1 @@
-target_sources(slotmatch_io PRIVATE json_writer.cc proto_reader.cc text_order.cc)
+target_sources(slotmatch_io PRIVATE json_market.cc json_writer.cc proto_reader.cc text_order.cc)

@@ -77,6 +77,15 @@ std::vector<std::string> TextOrderWarnings(const v1::Market& market) {
     visit(agent.attributes());
     for (const v1::Preference& preference : agent.preferences()) visit(preference.attributes());
   }
+  for (const v1::AgentBlock& block : market.agent_blocks()) {
+    for (const auto* columns : {&block.agent_attributes(), &block.contract_attributes()}) {
+      for (const v1::AttributeColumn& column : *columns) {
+        const auto texts = found.find(absl::AsciiStrToLower(column.name()));
+        if (texts == found.end()) continue;
+        for (const std::string& text : column.texts().dictionary()) texts->second.Add(text);
+      }
+    }
+  }
   std::vector<std::string> warnings;
   for (const auto& [name, texts] : found) {
     if (!texts.date.empty()) {

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "client/forms/row_paths.h"
 #include "slotmatch/v1/market.pb.h"
 
 namespace slotmatch {
@@ -29,6 +30,9 @@ struct ReadOptions {
   std::vector<std::string> expressions;
   // Keeps the columns that no rule uses.
   bool keep_unused = false;
+  // The least size, in bytes, of a JSON market whose rows are read into `agent_blocks`. That is far
+  // faster, but loses what only rows have, such as nulls.
+  size_t columns_from_bytes = SIZE_MAX;
   // Called now and then during a long read, from one thread at a time.
   std::function<void(const std::string& file, uint64_t done, uint64_t total)> progress;
 };
@@ -36,6 +40,7 @@ struct ReadOptions {
 struct MarketFile {
   v1::Market market;  // Tables give `agent_blocks`.
   std::vector<std::string> warnings;
+  RowPaths row_paths;
 };
 
 }  // namespace slotmatch
