@@ -35,8 +35,8 @@ target_link_libraries(slotmatch_render
 
 add_executable(slotmatch
   cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/market_commands.cc
-  cli/outcome_commands.cc cli/selectors.cc cli/session.cc cli/study_commands.cc cli/terminal.cc
-  cli/validation_report.cc)
+  cli/outcome_commands.cc cli/output.cc cli/selectors.cc cli/session.cc cli/study_commands.cc
+  cli/terminal.cc cli/validation_report.cc)
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch PRIVATE slotmatch::client slotmatch::render CLI11::CLI11)

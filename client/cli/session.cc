@@ -1,7 +1,6 @@
 #include "client/cli/session.h"
 
-#include "client/sheets/csv_writer.h"
-#include "client/sheets/output_file.h"
+#include "client/cli/output.h"
 
 namespace slotmatch {
 
@@ -10,11 +9,18 @@ Session::Session(const Arguments& arguments, Client client)
   call_.progress = [](uint64_t done, uint64_t total) { ShowProgress("solving", done, total); };
 }
 
-Result Session::Print(absl::StatusOr<std::string> text) const {
+void Session::Warn(google::protobuf::RepeatedPtrField<std::string>& warnings) const {
+  for (std::string& warning : warnings) {
+    warning = inputs_.InTermsOfFiles(warning);
+    PrintWarning(warning);
+  }
+}
+
+Result Session::Print(const absl::StatusOr<std::string>& text) const {
   RETURN_IF_ERROR(text.status());
-  if (ToFile() && arguments_.format == Format::kCsv)
-    text->insert(0, std::string(CsvFilePrefix(*text)));
-  RETURN_IF_ERROR(WriteFileAtomically(ToFile() ? arguments_.output : "-", *text));
+  Output output(arguments_);
+  RETURN_IF_ERROR(output.Write(*text));
+  RETURN_IF_ERROR(output.Finish());
   return kDone;
 }
 
@@ -25,7 +31,7 @@ PageSubject Session::Subject(const v1::Market& market) const {
 }
 
 TextStyle Session::Style() const {
-  return ToFile() ? TextStyle() : StyleOfStandardOutput(arguments_.all);
+  return Output::IsFile(arguments_) ? TextStyle() : StyleOfStandardOutput(arguments_.all);
 }
 
 absl::StatusOr<v1::ValidateResponse> CheckLocally(v1::Market& market) {

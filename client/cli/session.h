@@ -1,7 +1,6 @@
 #ifndef SLOTMATCH_CLIENT_CLI_SESSION_H_
 #define SLOTMATCH_CLIENT_CLI_SESSION_H_
 
-#include <algorithm>
 #include <string>
 
 #include "client/cli/commands.h"
@@ -32,7 +31,7 @@ class Session {
   template <typename Request>
   absl::StatusOr<Request> RequestWithMarket() {
     Request request;
-    ASSIGN_OR_RETURN(*request.mutable_market(), inputs_.Market(arguments_.market));
+    ASSIGN_OR_RETURN(*request.mutable_market(), inputs_.MarketToSend(arguments_.market));
     return request;
   }
 
@@ -40,9 +39,12 @@ class Session {
   template <typename Response>
   absl::StatusOr<Response> Warned(absl::StatusOr<Response> response) const {
     ClearProgress();
-    if (response.ok()) std::ranges::for_each(response->warnings(), PrintWarning);
+    if (response.ok()) Warn(*response->mutable_warnings());
     return response;
   }
+
+  // Puts the service's warnings in terms of the files, and prints them.
+  void Warn(google::protobuf::RepeatedPtrField<std::string>& warnings) const;
 
   template <typename Request, typename Response>
   Result CallAndShow(Rpc<Request, Response> rpc, const Request& request) const {
@@ -62,14 +64,12 @@ class Session {
     return Print(arguments_.format == Format::kCsv ? ToCsv(response) : ToText(response, Style()));
   }
 
-  Result Print(absl::StatusOr<std::string> text) const;
+  Result Print(const absl::StatusOr<std::string>& text) const;
 
   PageSubject Subject(const v1::Market& market) const;
   TextStyle Style() const;
 
  private:
-  bool ToFile() const { return !arguments_.output.empty() && arguments_.output != "-"; }
-
   const Arguments& arguments_;
   Inputs inputs_;
   Client client_;

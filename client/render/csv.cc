@@ -1,7 +1,13 @@
 #include "client/render/csv.h"
 
+#include <array>
+#include <charconv>
+#include <cstring>
+#include <map>
 #include <type_traits>
+#include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/render/phrases.h"
 #include "client/render/seats.h"
@@ -12,6 +18,17 @@
 namespace slotmatch {
 namespace {
 
+// As IsPlainText, but eight bytes at a time while the text is ASCII.
+bool IsPlainCell(absl::string_view text) {
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    // A byte below a space borrows, and DEL carries, into its top bit.
+    if (((word | (word - kOnes * ' ') | (word + kOnes)) & kOnes * 0x80) != 0) break;
+  }
+  return IsPlainText(text);
+}
+
 template <typename T>
 void AppendCell(std::string& out, const T& cell) {
   if constexpr (std::is_same_v<T, bool>) {
@@ -20,7 +37,7 @@ void AppendCell(std::string& out, const T& cell) {
     out += FormatNumber(cell);
   } else if constexpr (std::is_integral_v<T>) {
     absl::StrAppend(&out, cell);
-  } else if (IsPlainText(cell)) {
+  } else if (IsPlainCell(cell)) {
     AppendCsvField(out, cell);
   } else {
     AppendCsvField(out, Printable(cell));
@@ -28,30 +45,108 @@ void AppendCell(std::string& out, const T& cell) {
   out += ',';
 }
 
+// Gathers a row's cells while they are short and need no quotes or guard, which is nearly always,
+// and so appends many at once.
+class RowWriter {
+ public:
+  explicit RowWriter(std::string& out) : out_(out) {}
+
+  template <typename T>
+  void Add(const T& cell) {
+    if constexpr (std::is_same_v<T, uint32_t>) {
+      if (AddSimple(cell)) return;
+    } else if constexpr (!std::is_arithmetic_v<T>) {
+      if (AddSimple(absl::string_view(cell))) return;
+    }
+    Flush();
+    AppendCell(out_, cell);
+  }
+
+  void End() {
+    Flush();
+    out_.back() = '\n';
+  }
+
+ private:
+  static constexpr std::array<bool, 256> kIsSimple = [] {
+    std::array<bool, 256> table{};
+    for (int c = ' '; c < 0x7F; ++c) table[c] = c != ',' && c != ';' && c != '"';
+    return table;
+  }();
+
+  bool AddSimple(uint32_t number) {
+    if (size_ + 11 > sizeof gathered_) return false;
+    size_ = std::to_chars(gathered_ + size_, std::end(gathered_), number).ptr - gathered_;
+    gathered_[size_++] = ',';
+    return true;
+  }
+
+  bool AddSimple(absl::string_view text) {
+    if (size_ + text.size() >= sizeof gathered_) return false;
+    if (!text.empty() && (!absl::ascii_isalnum(text.front()) || text.back() == ' ')) return false;
+    char* at = gathered_ + size_;
+    for (const char c : text) {
+      if (!kIsSimple[static_cast<uint8_t>(c)]) return false;
+      *at++ = c;
+    }
+    *at = ',';
+    size_ += text.size() + 1;
+    return true;
+  }
+
+  void Flush() { out_.append(gathered_, std::exchange(size_, 0)); }
+
+  std::string& out_;
+  char gathered_[128];
+  size_t size_ = 0;
+};
+
 template <typename... Cells>
 void AppendRow(std::string& out, const Cells&... cells) {
-  (AppendCell(out, cells), ...);
-  out.back() = '\n';
+  RowWriter row(out);
+  (row.Add(cells), ...);
+  row.End();
 }
 
 }  // namespace
 
-absl::StatusOr<std::string> AssignmentsToCsv(const v1::Outcome& outcome, const v1::Market& market) {
+absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
+                                 absl::FunctionRef<absl::Status(absl::string_view)> write) {
+  constexpr size_t kPartBytes = size_t{256} << 10;
   std::string out = "agent,branch,terms,slot,choice\n";
-  out.reserve(size_t{outcome.summary().matched()} * 32);
+  absl::Status written;
   RETURN_IF_ERROR(ForEachSeat(market, outcome, [&](const SeatView& seat) {
-    if (seat.choice != 0)
-      AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+    if (seat.branch.empty() || !written.ok()) return;
+    AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+    if (out.size() < kPartBytes) return;
+    written = write(out);
+    out.clear();
   }));
-  return out;
+  return written.ok() ? write(out) : written;
 }
 
-std::string WaitlistsToCsv(const v1::Outcome& outcome) {
-  std::string out = "branch,slot,position,agent,terms,choice\n";
-  for (const v1::WaitlistEntry& each : outcome.waitlists())
+void AppendWaitlistRows(const v1::SolveResponse& piece, std::string& out) {
+  for (const v1::WaitlistEntry& each : piece.outcome().waitlists())
     AppendRow(out, each.branch(), each.slot(), each.position(), each.agent(), each.terms(),
               each.choice());
-  return out;
+}
+
+void AppendExplanationRows(const v1::ExplainResponse& piece, std::string& out) {
+  std::map<v1::Reason, std::string> phrases;
+  for (const v1::Explanation& explanation : piece.explanations()) {
+    const size_t before = out.size();
+    const auto append = [&](const v1::Decision& each) {
+      std::string& phrase = phrases[each.reason()];
+      if (phrase.empty()) phrase = ReasonPhrase(each.reason());
+      AppendRow(out, explanation.agent(), each.choice(), each.branch(), each.terms(), each.slot(),
+                phrase, each.text());
+    };
+    for (const v1::Decision& refusal : explanation.refusals()) append(refusal);
+    if (explanation.has_admission()) append(explanation.admission());
+    if (explanation.has_fallback()) append(explanation.fallback());
+    if (out.size() == before)
+      AppendRow(out, explanation.agent(), "", "", "", "", "", explanation.text());
+  }
 }
 
 std::string ToCsv(const v1::ValidateResponse& response) {
@@ -65,21 +160,6 @@ std::string ToCsv(const v1::VerifyResponse& response) {
   std::string out = "kind,branch,slot,text\n";
   for (const v1::Fault& fault : response.faults())
     AppendRow(out, FaultPhrase(fault.kind()), fault.branch(), fault.slot(), fault.text());
-  return out;
-}
-
-std::string ToCsv(const v1::ExplainResponse& response) {
-  std::string out = "agent,choice,branch,terms,slot,reason,text\n";
-  for (const v1::Explanation& explanation : response.explanations()) {
-    const auto append = [&](const v1::Decision& each) {
-      AppendRow(out, explanation.agent(), each.choice(), each.branch(), each.terms(), each.slot(),
-                ReasonPhrase(each.reason()), each.text());
-    };
-    for (const v1::Decision& refusal : explanation.refusals()) append(refusal);
-    if (explanation.has_admission()) append(explanation.admission());
-    if (explanation.refusals().empty() && !explanation.has_admission())
-      AppendRow(out, explanation.agent(), "", "", "", "", "", explanation.text());
-  }
   return out;
 }
 

@@ -5,18 +5,26 @@
 
 #include <string>
 
-#include "absl/status/statusor.h"
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
 #include "slotmatch/v1/matching_service.pb.h"
 
 namespace slotmatch {
 
-// The outcome must be compact.
-absl::StatusOr<std::string> AssignmentsToCsv(const v1::Outcome& outcome, const v1::Market& market);
-std::string WaitlistsToCsv(const v1::Outcome& outcome);
+// Gives `write` the text in parts. The outcome must be compact.
+absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
+                                 absl::FunctionRef<absl::Status(absl::string_view)> write);
+
+// The tables that come in pieces: a header, and the rows of each piece.
+inline constexpr absl::string_view kWaitlistsHeader = "branch,slot,position,agent,terms,choice\n";
+void AppendWaitlistRows(const v1::SolveResponse& piece, std::string& out);
+inline constexpr absl::string_view kExplanationsHeader =
+    "agent,choice,branch,terms,slot,reason,text\n";
+void AppendExplanationRows(const v1::ExplainResponse& piece, std::string& out);
 
 std::string ToCsv(const v1::ValidateResponse& response);
 std::string ToCsv(const v1::VerifyResponse& response);
-std::string ToCsv(const v1::ExplainResponse& response);
 std::string ToCsv(const v1::TraceResponse& response);
 std::string ToCsv(const v1::ChooseResponse& response);
 std::string ToCsv(const v1::AnalyzeResponse& response);

@@ -1,5 +1,6 @@
 #include "client/sheets/csv_writer.h"
 
+#include <algorithm>
 #include <array>
 
 #include "client/sheets/encoding.h"
@@ -25,15 +26,19 @@ bool NeedsGuard(absl::string_view text) {
 
 void AppendCsvField(std::string& out, absl::string_view text) {
   if (text.empty()) return;
-  bool quoted = text.front() == ' ' || text.back() == ' ';
-  for (const unsigned char c : text) quoted |= kNeedsQuotes[c];
+  const bool quoted = text.front() == ' ' || text.back() == ' ' ||
+                      std::ranges::any_of(text, [](unsigned char c) { return kNeedsQuotes[c]; });
   if (quoted) out += '"';
   if (NeedsGuard(text)) out += '\'';
   if (!quoted) {
     out.append(text.data(), text.size());
     return;
   }
-  for (const char c : text) out.append(c == '"' ? 2 : 1, c);
+  for (size_t quote = 0; (quote = text.find('"')) != absl::string_view::npos;) {
+    out.append(text.data(), quote + 1) += '"';
+    text.remove_prefix(quote + 1);
+  }
+  out.append(text.data(), text.size());
   out += '"';
 }
 
