@@ -40,3 +40,10 @@ add_executable(slotmatch
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch PRIVATE slotmatch::client slotmatch::render CLI11::CLI11)
+# The sanitizers bring an allocator of their own.
+if(NOT SLOTMATCH_SANITIZE)
+  find_library(SLOTMATCH_JEMALLOC jemalloc REQUIRED)
+  target_link_libraries(slotmatch PRIVATE ${SLOTMATCH_JEMALLOC})
+endif()
+# CLI11 is slow to optimise, and runs once.
+set_source_files_properties(cli/arguments.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,7 +1,5 @@
 // slotmatch: turns a command's result into an exit code.
 
-#include <malloc.h>
-
 #include <cstdlib>
 #include <exception>
 
@@ -11,6 +9,12 @@
 #include "core/base/limit.h"
 #include "google/protobuf/stubs/logging.h"
 
+// jemalloc's settings. A large market is millions of small blocks, and on ordinary pages the kernel
+// spends as long on their faults as the solver does on the market.
+extern "C" {
+const char* malloc_conf = "thp:always";
+}
+
 namespace slotmatch {
 namespace {
 
@@ -18,9 +22,6 @@ ExitCode Run(const Arguments& arguments) {
   // The libraries' own complaints only repeat the error that we print.
   setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
   google::protobuf::SetLogHandler(nullptr);
-  // Otherwise each draw of a study may give its memory to the kernel, and fault it in again.
-  mallopt(M_MMAP_THRESHOLD, 4 << 20);
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
 
   const absl::StatusOr<ExitCode> result = RunCommand(arguments);
   if (result.ok()) return *result;
