@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "client/forms/outcome_builder.h"
 #include "client/io/formats.h"
 #include "client/messages/proto_reader.h"
 #include "client/sheets/csv_reader.h"
@@ -64,10 +65,23 @@ absl::StatusOr<v1::Outcome> Parse(const Bytes& bytes, const std::string& path,
   }
   const bool is_response =
       v1::SolveResponse::descriptor()->FindFieldByName(std::string(FirstField(start))) != nullptr;
-  return ReadMessage(is_response, name, [&](google::protobuf::Message& message) {
-    return is_json ? ParseJson(text.view, name, message)
-                   : ParseTextFormat(text.view, name, message);
-  });
+  // Only what is judged is kept of each assignment, so they need not all be messages at once.
+  OutcomeBuilder seats(market);
+  v1::Assignment seat;
+  const JsonDiversion to_seats = {
+      v1::Outcome::descriptor()->FindFieldByNumber(v1::Outcome::kAssignmentsFieldNumber),
+      [&](absl::string_view entry) {
+        if (!seat.ParseFromArray(entry.data(), static_cast<int>(entry.size()))) return false;
+        seats.Add(seat.agent(), seat.branch(), seat.terms(), seat.slot(), seat.choice());
+        return true;
+      }};
+  ASSIGN_OR_RETURN(v1::Outcome outcome,
+                   ReadMessage(is_response, name, [&](google::protobuf::Message& message) {
+                     return is_json ? ParseJson(text.view, name, message, to_seats)
+                                    : ParseTextFormat(text.view, name, message);
+                   }));
+  if (is_json) seats.MoveTo(outcome);
+  return outcome;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "client/forms/agent_view.h"
+#include "client/forms/outcome_builder.h"
 #include "client/tables/column_values.h"
 #include "client/tables/speller.h"
 #include "core/base/status_macros.h"
@@ -84,7 +85,7 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
     choices = ReadWholeNumbers(*table, *choice, options, findings);
 
   v1::Outcome outcome;
-  outcome.mutable_assignments()->Reserve(static_cast<int>(table->size()));
+  OutcomeBuilder seats(market);
   for (size_t row = 0; row < table->size(); ++row) {
     const absl::string_view agent = agents(row), branch = branches(row);
     if (row + 1 == table->size() && IsTotalLabel(agent) && !agents.Knows(agent)) {
@@ -92,16 +93,11 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
     } else if (branch.empty()) {
       outcome.add_unmatched_agents(agent.data(), agent.size());
     } else {
-      v1::Assignment& assignment = *outcome.add_assignments();
-      assignment.set_agent(agent.data(), agent.size());
-      assignment.set_branch(branch.data(), branch.size());
-      if (const absl::string_view text = terms(row); !text.empty())
-        assignment.set_terms(text.data(), text.size());
-      if (const absl::string_view text = slots(row); !text.empty())
-        assignment.set_slot(text.data(), text.size());
-      if (!choices.empty() && choices[row] != kNone) assignment.set_choice(choices[row]);
+      seats.Add(agent, branch, terms(row), slots(row),
+                choices.empty() || choices[row] == kNone ? 0 : choices[row]);
     }
   }
+  seats.MoveTo(outcome);
   RETURN_IF_ERROR(findings.status());
   return outcome;
 }

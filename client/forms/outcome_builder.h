@@ -1,0 +1,59 @@
+#ifndef SLOTMATCH_CLIENT_FORMS_OUTCOME_BUILDER_H_
+#define SLOTMATCH_CLIENT_FORMS_OUTCOME_BUILDER_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+#include "client/forms/agent_view.h"
+#include "slotmatch/v1/outcome.pb.h"
+
+namespace slotmatch {
+
+// Collects the seats of an outcome that is to be verified. If there are many, all listed and in the
+// market's order, as `solve` prints them, they become two numbers an agent. That gets the same
+// verdict as a message for each, in a twentieth of the memory.
+class OutcomeBuilder {
+ public:
+  // `market` need not be valid, and must outlive the builder.
+  explicit OutcomeBuilder(const v1::Market& market);
+
+  // `slot` may be empty and `choice` 0.
+  void Add(absl::string_view agent, absl::string_view branch, absl::string_view terms,
+           absl::string_view slot, uint32_t choice);
+
+  // Sets `assignments` or `compact`.
+  void MoveTo(v1::Outcome& outcome);
+
+ private:
+  // Gives the agents one at a time.
+  class Cursor {
+   public:
+    explicit Cursor(const v1::Market& market) : market_(market) {}
+    std::optional<AgentView> Next();
+
+   private:
+    const v1::Market& market_;
+    int row_ = 0, block_ = 0, index_ = 0, contract_ = 0;
+  };
+
+  bool AddCompact(absl::string_view agent, absl::string_view branch, absl::string_view terms,
+                  absl::string_view slot, uint32_t choice);
+  const v1::Branch* BranchOf(const AgentView& agent, int preference) const;
+  // Gives up the compact form.
+  void Expand();
+
+  const v1::Market& market_;
+  Cursor cursor_;
+  bool is_compact_;
+  absl::flat_hash_map<absl::string_view, const v1::Branch*> branches_;  // For agents in rows.
+  v1::CompactAssignments compact_;
+  std::vector<bool> gave_choice_;  // For each seat in `compact_`.
+  google::protobuf::RepeatedPtrField<v1::Assignment> assignments_;
+};
+
+}  // namespace slotmatch
+
+#endif  // SLOTMATCH_CLIENT_FORMS_OUTCOME_BUILDER_H_
