@@ -13,6 +13,8 @@
 namespace slotmatch::tables {
 namespace {
 
+constexpr const char* kNoMemory = "there is not enough memory";
+
 absl::string_view LocalName(const char* name) {
   const char* colon = std::strchr(name, ':');
   return colon == nullptr ? name : colon + 1;
@@ -26,7 +28,7 @@ struct ParseState {
     try {
       if (state.fault == nullptr) call(state);
     } catch (const std::bad_alloc&) {
-      state.fault = "there is not enough memory";
+      state.fault = kNoMemory;
     }
     if (state.fault != nullptr) XML_StopParser(state.parser, XML_FALSE);
   }
@@ -74,9 +76,12 @@ absl::string_view XmlAttributes::operator[](absl::string_view name) const {
 
 absl::StatusOr<Package> Package::Open(const Bytes& bytes) {
   zip_source_t* source = zip_source_buffer_create(bytes.view.data(), bytes.view.size(), 0, nullptr);
-  zip_t* archive = source == nullptr ? nullptr : zip_open_from_source(source, ZIP_RDONLY, nullptr);
+  zip_error_t error{};
+  zip_t* archive = source == nullptr ? nullptr : zip_open_from_source(source, ZIP_RDONLY, &error);
   if (archive == nullptr) {
     zip_source_free(source);
+    if (source == nullptr || zip_error_code_zip(&error) == ZIP_ER_MEMORY)
+      return absl::ResourceExhaustedError(kNoMemory);
     return absl::InvalidArgumentError("not an .xlsx workbook, or damaged or cut short");
   }
   Package package;
@@ -94,26 +99,40 @@ absl::Status Package::CheckBudget() const {
                    " MiB, too much for a workbook of its size; save the sheets as CSV"));
 }
 
+int64_t Package::Locate(std::string part) const {
+  const zip_int64_t index = zip_name_locate(archive_.get(), part.c_str(), ZIP_FL_NOCASE);
+  if (index >= 0) return index;
+  std::ranges::replace(part, '/', '\\');  // As some Windows libraries write paths.
+  return zip_name_locate(archive_.get(), part.c_str(), ZIP_FL_NOCASE);
+}
+
 absl::Status Package::Parse(const std::string& part, const XmlHandlers& handlers) {
   const auto damaged = [&](absl::string_view cause) {
     return absl::InvalidArgumentError(
         absl::StrCat("not an .xlsx workbook, or damaged: ", Quote(part), ": ", cause));
   };
+  const auto failed = [&](zip_error_t* error) {
+    return zip_error_code_zip(error) == ZIP_ER_MEMORY ? absl::ResourceExhaustedError(kNoMemory)
+                                                      : damaged(zip_error_strerror(error));
+  };
+  if (!Has(part)) return damaged("it is missing");
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
-      zip_fopen(archive_.get(), part.c_str(), ZIP_FL_NOCASE), zip_fclose);
-  if (file == nullptr) return damaged(zip_strerror(archive_.get()));
+      zip_fopen_index(archive_.get(), Locate(part), 0), zip_fclose);
+  if (file == nullptr) return failed(zip_get_error(archive_.get()));
   const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser(XML_ParserCreate(nullptr),
                                                                        XML_ParserFree);
-  if (parser == nullptr) return damaged("there is not enough memory");
+  if (parser == nullptr) return absl::ResourceExhaustedError(kNoMemory);
   ParseState state{parser.get(), handlers};
   Listen(state);
   char buffer[1 << 16];
   for (zip_int64_t size = 1; size > 0;) {
     size = zip_fread(file.get(), buffer, sizeof buffer);
-    if (size < 0) return damaged(zip_file_strerror(file.get()));
+    if (size < 0) return failed(zip_file_get_error(file.get()));
     Spend(size);
     RETURN_IF_ERROR(CheckBudget());
     if (XML_Parse(parser.get(), buffer, static_cast<int>(size), size == 0) != XML_STATUS_OK) {
+      if (state.fault == kNoMemory || XML_GetErrorCode(parser.get()) == XML_ERROR_NO_MEMORY)
+        return absl::ResourceExhaustedError(kNoMemory);
       return damaged(state.fault != nullptr ? state.fault
                                             : XML_ErrorString(XML_GetErrorCode(parser.get())));
     }

@@ -38,6 +38,7 @@ class Package {
  public:
   static absl::StatusOr<Package> Open(const Bytes& bytes);
 
+  bool Has(const std::string& part) const { return Locate(part) >= 0; }
   absl::Status Parse(const std::string& part, const XmlHandlers& handlers);
 
   // Counts `size` bytes of work against the bound, and returns whether it still holds. Parse stops
@@ -46,6 +47,8 @@ class Package {
   absl::Status CheckBudget() const;
 
  private:
+  int64_t Locate(std::string part) const;
+
   Bytes bytes_;
   std::shared_ptr<zip> archive_;
   uint64_t spent_ = 0, budget_ = 0;

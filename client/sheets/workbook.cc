@@ -5,6 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -25,7 +26,8 @@ absl::StatusOr<Relations> ReadRelations(Package& package, const std::filesystem:
       package.Parse(list, {[&](absl::string_view element, const XmlAttributes& attributes) {
                       if (element != "Relationship") return;
                       const std::string target =
-                          (part.parent_path() / std::string(attributes["Target"].substr(0, 1000)))
+                          (part.parent_path() /
+                           absl::StrReplaceAll(attributes["Target"].substr(0, 1000), {{"\\", "/"}}))
                               .lexically_normal()
                               .relative_path();
                       const absl::string_view type = attributes["Type"];
@@ -37,7 +39,7 @@ absl::StatusOr<Relations> ReadRelations(Package& package, const std::filesystem:
 
 absl::Status At(absl::string_view name, const absl::Status& status) {
   return status.ok() ? status
-                     : absl::InvalidArgumentError(absl::StrCat(name, ": ", status.message()));
+                     : absl::Status(status.code(), absl::StrCat(name, ": ", status.message()));
 }
 
 }  // namespace
@@ -76,11 +78,11 @@ absl::Status Workbook::ReadDirectory() {
           sheet_parts_.push_back(relations.by_id[std::string(attributes["id"])]);
         }
       }}));
-  if (const std::string& strings = relations.by_type["sharedStrings"]; !strings.empty()) {
+  if (const std::string& strings = relations.by_type["sharedStrings"]; package_.Has(strings)) {
     RETURN_IF_ERROR(ReadStrings(strings));
   }
   const std::string& styles = relations.by_type["styles"];
-  return styles.empty() ? absl::OkStatus() : ReadStyles(styles);
+  return package_.Has(styles) ? ReadStyles(styles) : absl::OkStatus();
 }
 
 absl::Status Workbook::ReadStrings(const std::string& part) {
