@@ -14,9 +14,11 @@ namespace slotmatch::tables {
 
 CellFormat CellFormat::BuiltIn(int id) {
   const auto in = [id](int low, int high) { return id >= low && id <= high; };
-  return {.date = in(14, 17) || id == 22 || in(27, 31) || id == 36 || in(50, 58),
+  return {.decorated = in(2, 8) || in(11, 13) || in(37, 48),
+          .date = in(14, 17) || id == 22 || in(27, 31) || id == 36 || in(50, 58),
           .time = in(18, 22) || in(32, 35),
-          .percent = in(9, 10)};
+          .percent = in(9, 10),
+          .digits = id == 1 ? 1U : 0U};
 }
 
 CellFormat CellFormat::FromCode(absl::string_view code) {
@@ -39,6 +41,8 @@ CellFormat CellFormat::FromCode(absl::string_view code) {
   if (absl::StrContains(symbols, "general") || absl::StrContains(symbols, "standard")) return {};
   const bool zeros = symbols.size() <= 30 && symbols.find_first_not_of('0') == std::string::npos;
   return {
+      .decorated = (!zeros && symbols != "@" && symbols != "#") ||
+                   code.find_first_of("\"\\") != absl::string_view::npos,
       .date = symbols.find_first_of("dy") != std::string::npos || absl::StrContains(symbols, "mmm"),
       .time = absl::StrContains(symbols, 'h'),
       .percent = absl::StrContains(symbols, '%'),
@@ -65,6 +69,11 @@ std::string CellFormat::Render(double number, bool from_1904) const {
   if (text.size() < digits && std::ranges::all_of(text, absl::ascii_isdigit))
     text.insert(0, digits - text.size(), '0');
   return text;
+}
+
+bool CellFormat::Restyles(double number) const {
+  return decorated || date || time || percent ||
+         (digits > 0 && (number != std::trunc(number) || FormatNumber(number).size() < digits));
 }
 
 double AsShown(double number) {

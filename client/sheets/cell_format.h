@@ -20,6 +20,10 @@ struct CellFormat {
   // day 0.
   std::string Render(double number, bool from_1904) const;
 
+  // Whether a spreadsheet shows `number` as other text than its plain digits.
+  bool Restyles(double number) const;
+
+  bool decorated = false;  // With separators, fixed decimals or text of its own.
   bool date = false, time = false, percent = false;
   size_t digits = 0;
 };

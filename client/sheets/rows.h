@@ -14,13 +14,25 @@
 namespace slotmatch::tables {
 
 struct Cell {
+  // What a workbook knows of a cell beyond its text.
+  enum Mark : uint8_t {
+    kFormula = 1,
+    kUncalculated = 2,  // A formula whose saved result may be a stand-in, or out of date.
+    kMergedDown = 4,    // A copy of the cell above, which is merged over it.
+    kMergedAcross = 8,  // Empty, under a cell to its left.
+    kRestyled = 16,     // A number that is shown otherwise than it is stored.
+    kOddPercent = 32,   // Shown as a percentage among plain numbers, and given as it is stored.
+  };
+
   absl::string_view text;  // UTF-8.
   bool is_number = false;  // Stored as a number, so a point in `text` is a decimal point.
+  uint8_t marks = 0;
 };
 
 struct Row {
   uint64_t number = 0;  // As a spreadsheet shows it, from 1.
   std::vector<Cell> cells;
+  bool marked = false;  // Some cell has a mark.
 };
 
 class RowReader {

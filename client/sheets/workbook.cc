@@ -73,6 +73,14 @@ absl::Status Workbook::ReadDirectory() {
       part, {[&](absl::string_view element, const XmlAttributes& attributes) {
         if (element == "workbookPr") {
           shared_->from_1904 |= attributes["date1904"] == "1" || attributes["date1904"] == "true";
+        } else if (element == "calcPr") {
+          const auto is = [&](const char* name, const char* digit, const char* word) {
+            return attributes[name] == digit || attributes[name] == word;
+          };
+          shared_->never_calculated = is("fullCalcOnLoad", "1", "true");
+          shared_->may_be_stale =
+              is("calcCompleted", "0", "false") ||
+              (attributes["calcMode"] == "manual" && is("calcOnSave", "0", "false"));
         } else if (element == "sheet" && sheet_names_.size() < 10000) {
           sheet_names_.emplace_back(attributes["name"]);
           sheet_parts_.push_back(relations.by_id[std::string(attributes["id"])]);

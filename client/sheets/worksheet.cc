@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <optional>
 #include <tuple>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -25,6 +28,7 @@ struct StoredCell {
   uint16_t column = 0;  // From 1.
   bool is_number = false, is_shared = false;
   bool is_copy = false;  // Of the top cell of a merged range.
+  uint8_t marks = 0;
   uint32_t text = 0;
 };
 
@@ -49,9 +53,11 @@ class Grid final : public RowReader {
     if (next_ == cells.size()) return false;
     row.number = cells[next_].row;
     row.cells.clear();
+    row.marked = false;
     for (; next_ < cells.size() && cells[next_].row == row.number; ++next_) {
       row.cells.resize(cells[next_].column);
-      row.cells.back() = {Text(cells[next_]), cells[next_].is_number};
+      row.cells.back() = {Text(cells[next_]), cells[next_].is_number, cells[next_].marks};
+      row.marked |= cells[next_].marks != 0;
     }
     return true;
   }
@@ -98,7 +104,7 @@ class SheetParser {
       const absl::string_view range = attributes["ref"];
       const auto first = ParseReference(range.substr(0, range.find(':')));
       const auto last = ParseReference(range.substr(range.find(':') + 1));
-      if (first && last) merges_.emplace_back(*first, last->row);
+      if (first && last) merges_.emplace_back(*first, *last);
     } else {
       has_formula_ |= element == "f";
       value_.Start(element);
@@ -125,13 +131,23 @@ class SheetParser {
       Damaged(*twice);
     }
     RETURN_IF_ERROR(damage_);
+    MarkUncalculated();
+    SettlePercentages();
     const size_t stored = cells.size();
-    for (const auto& [top, last_row] : merges_) {
+    const uint32_t nothing = grid_.texts.Append("");
+    for (const auto& [top, last] : merges_) {
       const auto found = std::lower_bound(cells.begin(), cells.begin() + stored, top);
       if (found == cells.begin() + stored || top < *found) continue;
       StoredCell copy = *found;
       copy.is_copy = true;
-      while (++copy.row <= std::min(last_row, cells[stored - 1].row) && Charge(copy)) {
+      copy.marks |= Cell::kMergedDown;
+      StoredCell covered{.row = top.row,
+                         .column = top.column,
+                         .is_copy = true,
+                         .marks = Cell::kMergedAcross,
+                         .text = nothing};
+      while (++covered.column <= last.column && Charge(covered)) cells.push_back(covered);
+      while (++copy.row <= std::min(last.row, cells[stored - 1].row) && Charge(copy)) {
         cells.push_back(copy);
       }
     }
@@ -147,6 +163,53 @@ class SheetParser {
   uint32_t first_hidden_row() const { return first_hidden_row_; }
 
  private:
+  // Libraries that write formulas save 0 for each result.
+  void MarkUncalculated() {
+    const SharedParts& shared = grid_.shared();
+    const bool stand_ins =
+        shared.never_calculated || (zeros_.size() > 1 && zeros_.size() == formulas_);
+    std::sort(zeros_.begin(), zeros_.end());
+    for (StoredCell& cell : grid_.cells) {
+      if ((cell.marks & Cell::kFormula) == 0) continue;
+      if (shared.may_be_stale ||
+          (stand_ins && std::binary_search(zeros_.begin(), zeros_.end(), cell)))
+        cell.marks |= Cell::kUncalculated;
+    }
+  }
+
+  // A format that only some of a column's numbers have is a slip, and their stored values compare
+  // rightly. But 85% among 40 and 70 was typed so, and stays for the table's reader to refuse.
+  void SettlePercentages() {
+    struct Mix {
+      bool bare = false, bare_over_one = false, fraction = false;
+    };
+    const auto stored = [&](const StoredCell& cell, double& number) {
+      const absl::string_view text = grid_.Text(cell);
+      return cell.is_number && absl::SimpleAtod(absl::StrReplaceAll(text, {{"%", "e-2"}}), &number);
+    };
+    const auto is_percent = [&](const StoredCell& cell) {
+      return cell.is_number && absl::EndsWith(grid_.Text(cell), "%");
+    };
+    if (std::ranges::none_of(grid_.cells, is_percent)) return;
+    std::map<uint16_t, Mix> mixes;
+    double number = 0;
+    for (const StoredCell& cell : grid_.cells) {
+      if (!stored(cell, number) || number == 0) continue;
+      Mix& mix = mixes[cell.column];
+      mix.fraction |= is_percent(cell) && number < 1;
+      mix.bare |= !is_percent(cell);
+      mix.bare_over_one |= !is_percent(cell) && number > 1;
+    }
+    for (StoredCell& cell : grid_.cells) {
+      const Mix& mix = mixes[cell.column];
+      if (!is_percent(cell) || !mix.bare || (mix.fraction && mix.bare_over_one) ||
+          !stored(cell, number))
+        continue;
+      cell.text = grid_.texts.Append(FormatNumber(number));
+      cell.marks |= Cell::kOddPercent;
+    }
+  }
+
   bool Charge(const StoredCell& cell) {
     return package_.Spend(sizeof cell + grid_.Text(cell).size());
   }
@@ -176,11 +239,18 @@ class SheetParser {
       if (!absl::SimpleAtod(text, &number) || !std::isfinite(number)) return Damaged(cell_);
       // Otherwise the rounding errors of two equal sums would decide between them.
       if (has_formula_) number = AsShown(number);
-      text = (style_ < shared.formats.size() ? shared.formats[style_] : CellFormat{})
-                 .Render(number, shared.from_1904);
+      if (has_formula_ && number == 0) zeros_.push_back(cell_);
+      const CellFormat format =
+          style_ < shared.formats.size() ? shared.formats[style_] : CellFormat{};
+      text = format.Render(number, shared.from_1904);
+      if (format.Restyles(number)) cell_.marks |= Cell::kRestyled;
       cell_.is_number = true;
     }
     if (cell_.row == 0 || cell_.column == 0 || cell_.column > kMostColumns) return Damaged(cell_);
+    if (has_formula_) {
+      cell_.marks |= Cell::kFormula;
+      ++formulas_;
+    }
     if (!cell_.is_shared) cell_.text = grid_.texts.Append(text);
     if (hidden_ && first_hidden_row_ == 0) first_hidden_row_ = cell_.row;
     if (Charge(cell_)) grid_.cells.push_back(cell_);
@@ -193,7 +263,9 @@ class SheetParser {
   uint32_t style_ = 0, first_hidden_row_ = 0;
   RichText value_;
   bool has_formula_ = false, has_value_ = false, hidden_ = false;
-  std::vector<std::pair<StoredCell, uint32_t>> merges_;  // The top left cell, and the last row.
+  std::vector<std::pair<StoredCell, StoredCell>> merges_;  // Top left, and bottom right.
+  std::vector<StoredCell> zeros_;                          // The formulas whose result is 0.
+  size_t formulas_ = 0;
   absl::Status damage_;
 };
 

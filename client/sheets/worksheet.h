@@ -21,6 +21,8 @@ struct SharedParts {
   TextIndex strings;
   std::vector<CellFormat> formats;  // By style number.
   bool from_1904 = false;
+  bool never_calculated = false;  // Written by a program that leaves that to the spreadsheet.
+  bool may_be_stale = false;      // Saved without calculating.
 };
 
 // Gathers the text of a string element from its runs, leaving out pronunciation guides.
