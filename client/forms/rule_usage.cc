@@ -6,8 +6,6 @@
 namespace slotmatch::tables {
 namespace {
 
-bool IsCaseTest(const Syntax& node, size_t i) { return i % 2 == 0 && i + 1 < node.operands.size(); }
-
 // Adds to `usage` whatever can be the value of `node`.
 void AddResults(const Syntax& node, const std::string& place, Usage& usage) {
   ValueType type = ValueType::kFlag;
@@ -17,8 +15,12 @@ void AddResults(const Syntax& node, const std::string& place, Usage& usage) {
       usage.names.insert(node.text);
       return;
     case Op::kCase:
+    case Op::kCaseOf:
+    case Op::kLeast:
+    case Op::kGreatest:
+    case Op::kCoalesce:
       for (size_t i = 0; i < node.operands.size(); ++i) {
-        if (!IsCaseTest(node, i)) AddResults(node.operands[i], place, usage);
+        if (IsResult(node.op, i, node.operands.size())) AddResults(node.operands[i], place, usage);
       }
       return;
     case Op::kText:
@@ -36,6 +38,11 @@ void AddResults(const Syntax& node, const std::string& place, Usage& usage) {
     case Op::kMultiply:
     case Op::kDivide:
     case Op::kNegate:
+    case Op::kAbs:
+    case Op::kFloor:
+    case Op::kRound:
+    case Op::kSqrt:
+    case Op::kDistance:
       usage.largest_number = std::max(usage.largest_number, node.number);
       type = ValueType::kNumber;
       break;
@@ -51,6 +58,7 @@ void Merge(Usage& from, Usage& into) {
   into.texts.merge(from.texts);
   into.ordered |= from.ordered;
   into.meets_branch_id |= from.meets_branch_id;
+  into.is_id |= from.is_id;
   into.largest_number = std::max(into.largest_number, from.largest_number);
   from = {};
 }
@@ -69,6 +77,16 @@ void RuleUsage::AddValue(const Syntax& value, bool ordered, const std::string& p
   AddParts(value, place);
 }
 
+void RuleUsage::AddNumber(const Syntax& value, const std::string& place) {
+  Unite({&value, 1}, Needing(ValueType::kNumber, place), place);
+  AddParts(value, place);
+}
+
+void RuleUsage::AddId(const Syntax& value, const std::string& place) {
+  Unite({&value, 1}, {.is_id = true}, place);
+  AddParts(value, place);
+}
+
 void RuleUsage::AddParts(const Syntax& root, const std::string& place) {
   root.Walk([&](const Syntax& node) {
     const Op op = node.op;
@@ -79,13 +97,20 @@ void RuleUsage::AddParts(const Syntax& root, const std::string& place) {
     if (op >= Op::kEqual && op <= Op::kIsNotNull) {
       Unite(node.operands, {.ordered = op >= Op::kLess && op <= Op::kGreaterEqual}, place);
     }
+    if (op == Op::kBetween || op == Op::kNotBetween || op == Op::kLeast || op == Op::kGreatest)
+      Unite(node.operands, {.ordered = true}, place);
+    std::vector<Syntax> compared;  // What CASE x WHEN v sets side by side.
     for (size_t i = 0; i < node.operands.size(); ++i) {
-      if ((op >= Op::kOr && op <= Op::kNot) || (op == Op::kCase && IsCaseTest(node, i))) {
+      const bool is_result = IsResult(op, i, node.operands.size());
+      if ((op >= Op::kOr && op <= Op::kNot) || (op == Op::kCase && !is_result)) {
         Unite({&node.operands[i], 1}, Needing(ValueType::kFlag, place), place);
-      } else if (op >= Op::kAdd && op <= Op::kNegate) {
+      } else if ((op >= Op::kAdd && op <= Op::kNegate) || (op >= Op::kAbs && op <= Op::kDistance)) {
         Unite({&node.operands[i], 1}, Needing(ValueType::kNumber, place), place);
+      } else if (op == Op::kCaseOf && !is_result) {
+        compared.push_back(node.operands[i]);
       }
     }
+    Unite(compared, {}, place);
   });
 }
 

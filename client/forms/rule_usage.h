@@ -22,6 +22,7 @@ struct Usage {
       needs;             // Each type called for, and the place of a rule that does.
   bool ordered = false;  // Sorted by, or compared with < or >.
   bool meets_branch_id = false;
+  bool is_id = false;           // It names something, such as a family.
   std::set<std::string> texts;  // The literals that they are compared with.
   double largest_number = 0;
 };
@@ -31,6 +32,8 @@ class RuleUsage {
   // `place` names the rule in messages.
   void AddTest(const Syntax& test, const std::string& place);
   void AddValue(const Syntax& value, bool ordered, const std::string& place);
+  void AddNumber(const Syntax& value, const std::string& place);
+  void AddId(const Syntax& value, const std::string& place);
 
   // The names used bare, and as branch.NAME, each with the place of its first use.
   const std::map<std::string, std::string>& names() const { return names_; }
