@@ -1,1 +1,1 @@
-target_sources(slotmatch_io PRIVATE cell_text.cc dates.cc unicode.cc)
+target_sources(slotmatch_io PRIVATE cell_text.cc dates.cc unicode.cc wording.cc)

@@ -9,12 +9,40 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/terminal.h"
+#include "client/forms/market_forms.h"
 #include "client/io/formats.h"
 #include "client/io/outcome_file.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
+namespace {
+
+// The one with the longest list among the first few.
+v1::Agent ExampleAgent(const v1::Market& market) {
+  v1::Agent example;
+  AgentCursor cursor(market);
+  for (int i = 0; i < 20; ++i) {
+    const v1::Agent* agent = cursor.Next();
+    if (agent != nullptr && (i == 0 || agent->preferences_size() > example.preferences_size()))
+      example = *agent;
+  }
+  return example;
+}
+
+// Those that were given, and that only a market in tables heeds.
+std::vector<std::string> TableFlags(const ReadOptions& options) {
+  std::vector<std::string> flags;
+  if (!options.tables.empty()) flags.emplace_back("--table");
+  if (!options.layout.empty()) flags.emplace_back("--layout");
+  if (!options.blanks.empty()) flags.emplace_back("--blank");
+  if (!options.repeated_choice.empty()) flags.emplace_back("--repeated-choice");
+  if (!options.repeated_agent.empty()) flags.emplace_back("--repeated-agent");
+  if (!options.tied_choices.empty()) flags.emplace_back("--tied-choices");
+  return flags;
+}
+
+}  // namespace
 
 std::string BaseName(const std::string& path) {
   const std::filesystem::path normal = std::filesystem::path(DisplayName(path)).lexically_normal();
@@ -36,7 +64,9 @@ absl::Status CheckOutput(const Arguments& arguments) {
   return absl::OkStatus();
 }
 
-Inputs::Inputs(const Arguments& arguments) : arguments_(arguments), options_(arguments.read) {
+Inputs::Inputs(const Arguments& arguments)
+    : arguments_(arguments), options_(arguments.read), files_left_(1 + !arguments.second.empty()) {
+  options_.tally = &tally_;
   options_.progress = [](const std::string& file, uint64_t done, uint64_t total) {
     ShowProgress("reading " + BaseName(file), done, total);
   };
@@ -44,7 +74,21 @@ Inputs::Inputs(const Arguments& arguments) : arguments_(arguments), options_(arg
 
 absl::StatusOr<v1::Market> Inputs::Market(const std::string& path) {
   ASSIGN_OR_RETURN(MarketFile file, ReadMarket(path, options_));
+  account_ = std::move(file.account);
+  for (const Account::Source& source : account_.sources) {
+    // Only the reading shows that a file with any name is a table.
+    std::error_code ignored;
+    if (!source.role.empty() &&
+        std::filesystem::equivalent(source.path, arguments_.output, ignored))
+      return absl::InvalidArgumentError(
+          absl::StrCat("--output ", arguments_.output, " is also an input; write elsewhere"));
+  }
+  if (!account_.sources.empty()) {
+    some_tables_ = true;
+    example_ = ExampleAgent(file.market);
+  }
   RETURN_IF_ERROR(Report(std::move(file.warnings)));
+  for (const std::string& change : account_.changes) PrintNote(change);
   if (options_.seed) file.market.mutable_lottery()->set_seed(*options_.seed);
   if (arguments_.per_branch_lottery)
     file.market.mutable_lottery()->set_per_branch(*arguments_.per_branch_lottery);
@@ -87,11 +131,16 @@ absl::StatusOr<std::vector<Answer>> Inputs::Answers(const std::string& path,
 
 absl::Status Inputs::Report(std::vector<std::string> warnings) {
   ClearProgress();
+  if (--files_left_ == 0) {
+    RETURN_IF_ERROR(CheckColumnFlags(options_, tally_, warnings));
+    for (const std::string& flag : some_tables_ ? std::vector<std::string>() : TableFlags(options_))
+      warnings.push_back(flag + " changed nothing: the market is not in tables");
+  }
   if (arguments_.strict && !warnings.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(warnings, "\n"),
                                                    "\n--strict refuses files that draw a warning"));
   }
-  for (const std::string& warning : warnings) PrintWarning(warning);
+  for (const std::string& warning : warnings) PrintWarning(warnings_.emplace_back(warning));
   return absl::OkStatus();
 }
 

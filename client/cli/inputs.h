@@ -23,6 +23,8 @@ absl::Status CheckOutput(const Arguments& arguments);
 class Inputs {
  public:
   explicit Inputs(const Arguments& arguments);
+  Inputs(const Inputs&) = delete;
+  Inputs& operator=(const Inputs&) = delete;
 
   // With the lottery that the flags set.
   absl::StatusOr<v1::Market> Market(const std::string& path);
@@ -34,11 +36,23 @@ class Inputs {
   // A message from the service, with the paths that the markets' files have.
   std::string InTermsOfFiles(absl::string_view message) const;
 
+  // Of the latest market: how it was read, and one agent's list as it was understood.
+  const Account& account() const { return account_; }
+  const v1::Agent& example() const { return example_; }
+  // Those of every file so far.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
   absl::Status Report(std::vector<std::string> warnings);
 
   const Arguments& arguments_;
   ReadOptions options_;
+  ColumnTally tally_;
+  int files_left_;
+  bool some_tables_ = false;
+  std::vector<std::string> warnings_;
+  Account account_;
+  v1::Agent example_;
   std::vector<RowPaths> row_paths_;  // Of each market that has been read.
 };
 

@@ -3,10 +3,12 @@
 #ifndef SLOTMATCH_CLIENT_CLI_READING_FLAGS_H_
 #define SLOTMATCH_CLIENT_CLI_READING_FLAGS_H_
 
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_join.h"
 #include "client/cli/arguments.h"
 #include "core/base/text.h"
 #include "settings/flags.h"
@@ -31,9 +33,11 @@ inline void AddPairs(CLI::App& command, const char* name, const char* form,
 
 inline void AddReadingFlags(CLI::App& command, Arguments& arguments) {
   ReadOptions& read = arguments.read;
-  const auto one_of = [&](const char* name, std::string& value,
-                          const std::vector<std::string>& values, const char* help) {
-    command.add_option(name, value, help)->check(CLI::IsMember(values))->type_name("");
+  const auto one_of = [&](const std::string& flag, const char* help) {
+    const ChoiceOption& option = *std::ranges::find(ChoiceOptions(), flag, &ChoiceOption::flag);
+    return command.add_option("--" + flag, read.*option.value, help)
+        ->check(CLI::IsMember(option.values).description(""))
+        ->type_name(absl::StrJoin(option.values, "|"));
   };
   command.option_defaults()->group("Market");
   command.add_option_function<std::string>(
@@ -48,10 +52,24 @@ inline void AddReadingFlags(CLI::App& command, Arguments& arguments) {
            "Read a table's column HEADER as NAME, as in agent='Pupil no.'");
   command.add_option("--encoding", read.encoding,
                      "The encoding of text that is not Unicode, such as windows-1250");
-  command.add_option("--decimal", read.decimal, "The decimal mark of tables")
-      ->check(CLI::IsMember({".", ","}).description(""))
-      ->type_name(".|,");
-  one_of("--date-order", read.date_order, {"dmy", "mdy"}, "How to read 01/02/2024");
+  one_of("decimal", "The decimal mark of tables");
+  one_of("date-order", "How to read 01/02/2024");
+  AddPairs(command, "--table", "TABLE=NAME", read.tables,
+           "Read the file or sheet NAME as TABLE, as in agents=Sheet1");
+  command
+      .add_option("--ignore", read.ignored,
+                  "Set this file, sheet or column aside without a warning")
+      ->allow_extra_args(false)
+      ->type_name("NAME");
+  one_of("layout", "How the agents' lists are laid out, if that is in doubt");
+  command
+      .add_option("--blank", read.blanks,
+                  "Read this text, such as 'No preference', as an empty cell")
+      ->allow_extra_args(false)
+      ->type_name("TEXT");
+  one_of("repeated-choice", "Of a branch that an agent lists twice, keep the better place");
+  one_of("repeated-agent", "Of an agent's several submissions, keep one");
+  one_of("tied-choices", "Order an agent's tied choices by a draw from the seed");
 }
 
 }  // namespace slotmatch

@@ -30,6 +30,8 @@ void PrintError(absl::string_view message) { Print("slotmatch: ", message); }
 
 void PrintWarning(absl::string_view message) { Print("warning: ", message); }
 
+void PrintNote(absl::string_view message) { Print("note: ", message); }
+
 void ShowProgress(absl::string_view what, uint64_t done, uint64_t total) {
   static const bool is_terminal = isatty(STDERR_FILENO) == 1;
   static absl::Time next = absl::Now() + absl::Milliseconds(200);

@@ -12,6 +12,8 @@ namespace slotmatch {
 
 void PrintError(absl::string_view message);
 void PrintWarning(absl::string_view message);
+// For what a flag did as it was asked to.
+void PrintNote(absl::string_view message);
 
 // Shows a bar on standard error if that is a terminal and the work has lasted a while. The next
 // message, or ClearProgress(), removes it.

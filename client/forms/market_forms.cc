@@ -27,8 +27,7 @@ bool IsMissing(Value::KindCase kind) {
 }
 
 // Copies the values of `row`, which follows the last row that `used` has counted.
-void CopyRow(const Columns& columns, uint32_t row, std::vector<int>& used,
-             AttributeMap& attributes) {
+void CopyRow(const Columns& columns, uint32_t row, std::vector<int>& used, ValueMap& attributes) {
   for (int c = 0; c < columns.size(); ++c) {
     const v1::AttributeColumn& column = columns[c];
     const int i = used[c];
@@ -45,7 +44,7 @@ void CopyRow(const Columns& columns, uint32_t row, std::vector<int>& used,
   }
 }
 
-void AddRow(const AttributeMap& attributes, uint32_t row,
+void AddRow(const ValueMap& attributes, uint32_t row,
             std::map<std::string, ColumnBuilder>& builders) {
   for (const auto& [name, value] : attributes) {
     if (IsMissing(value.kind_case())) continue;
@@ -85,7 +84,7 @@ const v1::Agent* AgentCursor::Next() {
   return &agent_;
 }
 
-AttributeValues ValuesOf(const AttributeMap& attributes) {
+AttributeValues ValuesOf(const ValueMap& attributes) {
   AttributeValues values;
   for (const auto& [name, value] : attributes) {
     if (!IsMissing(value.kind_case())) values[absl::AsciiStrToLower(name)] = &value;
@@ -103,7 +102,7 @@ AttributeCatalog::AttributeCatalog(const v1::Market& market)
       types[absl::AsciiStrToLower(name)] = kind;
     }
   };
-  const auto note_all = [&](Types& types, const AttributeMap& attributes) {
+  const auto note_all = [&](Types& types, const ValueMap& attributes) {
     for (const auto& [name, value] : attributes) note(types, name, value.kind_case());
   };
   for (const v1::Branch& branch : market.branches()) note_all(branches, branch.attributes());

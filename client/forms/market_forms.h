@@ -12,7 +12,7 @@
 
 namespace slotmatch {
 
-using AttributeMap = google::protobuf::Map<std::string, google::protobuf::Value>;
+using ValueMap = google::protobuf::Map<std::string, google::protobuf::Value>;
 
 // Gives each agent of a market in row form, without holding them all.
 class AgentCursor {
@@ -31,7 +31,7 @@ class AgentCursor {
 
 // The attributes that have a value, by lower-case name.
 using AttributeValues = std::map<std::string, const google::protobuf::Value*>;
-AttributeValues ValuesOf(const AttributeMap& attributes);
+AttributeValues ValuesOf(const ValueMap& attributes);
 
 // The type of each attribute that has a value somewhere, by lower-case name.
 struct AttributeCatalog {

@@ -16,8 +16,6 @@ enum class FileFormat { kUnknown, kJson, kTextFormat, kBinary, kWorkbook, kCsv }
 
 FileFormat FormatByExtension(const std::string& path);
 
-absl::Status CheckOptions(const ReadOptions& options);
-
 // Runs `work`, and turns a failure to allocate into a status.
 template <typename Work>
 auto CatchingOutOfMemory(const std::string& path, const Work& work) -> decltype(work()) {

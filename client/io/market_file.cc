@@ -71,9 +71,8 @@ absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
   const FileFormat format = FormatByExtension(path);
   if (bytes.view.empty()) return absl::InvalidArgumentError(name + " is empty");
   if (format == FileFormat::kWorkbook || tables::LooksLikeWorkbook(bytes.view)) {
-    tables::Findings findings;
-    ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenWorkbook(bytes, name, findings));
-    return tables::ReadTables(std::move(set), options, findings);
+    ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenWorkbook(bytes, name));
+    return tables::ReadTables(std::move(set), options);
   }
   if (absl::StartsWith(bytes.view, "\x1F\x8B")) {
     return absl::InvalidArgumentError(name + " is compressed; unpack it with gunzip");
@@ -95,9 +94,8 @@ absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
 
 absl::StatusOr<MarketFile> ReadFolder(const std::string& path, const ReadOptions& options) {
   RETURN_IF_ERROR(CheckOptions(options));
-  tables::Findings findings;
-  ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenFolder(path, options, findings));
-  return tables::ReadTables(std::move(set), options, findings);
+  ASSIGN_OR_RETURN(tables::TableSet set, tables::OpenFolder(path, options));
+  return tables::ReadTables(std::move(set), options);
 }
 
 fs::path ParentOf(const fs::path& path) {
@@ -110,8 +108,8 @@ std::optional<fs::path> FolderOf(const std::string& path) {
   if (path != "-" && fs::is_directory(path, ignored)) return path;
   // A file with a table's own name stands for its folder. Any other might not be the one read.
   const std::optional<tables::TableMatch> match = tables::MatchFile(path);
-  if (match && match->own_name && FormatByExtension(path) == FileFormat::kCsv &&
-      fs::exists(path, ignored)) {
+  if (match && match->standing == tables::kOwnTitle &&
+      FormatByExtension(path) == FileFormat::kCsv && fs::exists(path, ignored)) {
     return ParentOf(path);
   }
   return std::nullopt;
@@ -132,12 +130,12 @@ bool IsPartOfMarket(const std::string& output, const std::string& path) {
   };
   const std::optional<fs::path> folder = FolderOf(path);
   if (!folder) return same(output, path);
-  if (same(output, *folder) || (tables::MatchFile(output) && same(ParentOf(output), *folder)))
+  if (same(output, *folder) || (tables::HasTableName(output) && same(ParentOf(output), *folder)))
     return true;
   std::error_code error;  // A link may give a table another name.
   for (fs::directory_iterator it(*folder, error); !error && it != fs::directory_iterator();
        it.increment(error)) {
-    if (tables::MatchFile(it->path()) && same(output, it->path())) return true;
+    if (tables::HasTableName(it->path()) && same(output, it->path())) return true;
   }
   return false;
 }

@@ -79,16 +79,21 @@ absl::Status WriteTextFormat(const v1::Market& market, const std::string& path) 
   return text.size() > INT_MAX ? TooLarge(path) : WriteFileAtomically(path, text);
 }
 
-// Writes every file before it replaces any.
+// Writes every file before it replaces any. A table that the market does not need is written only
+// over an earlier market's, so that none of that can stay behind.
 absl::Status WriteFiles(const tables::NamedParts& files, const fs::path& folder) {
   std::deque<StagedFile> staged;
-  for (const auto& [name, content] : files)
+  for (size_t kind = 0; kind < files.size(); ++kind) {
+    const auto& [name, content] = files[kind];
+    if (std::error_code ignored;
+        tables::IsNeedless(kind, content) && !fs::exists(folder / name, ignored))
+      continue;
     RETURN_IF_ERROR(staged.emplace_back(folder / name).Write(content));
+  }
   for (StagedFile& file : staged) RETURN_IF_ERROR(file.Commit());
   return absl::OkStatus();
 }
 
-// All five tables are always written, so none of an earlier market can stay behind.
 absl::Status WriteFolder(const v1::Market& market, const std::string& path) {
   const absl::StatusOr<tables::NamedParts> files = tables::MarketToCsv(market);
   if (!files.ok()) return CannotHold(path, "tables", files.status());
@@ -98,7 +103,7 @@ absl::Status WriteFolder(const v1::Market& market, const std::string& path) {
          it.increment(error)) {
       const std::string name = it->path().filename();
       const std::optional<tables::TableMatch> match = tables::MatchFile(name);
-      if (match && name != (*files)[match->kind].first) {
+      if (tables::HasTableName(name) && name != (*files)[match->kind].first) {
         return CannotWrite(path, absl::StrCat(Quote(name), " would clash with ",
                                               (*files)[match->kind].first, "; move it first"));
       }
@@ -133,6 +138,8 @@ absl::Status Write(const v1::Market& market, const std::string& path) {
                  ? WriteBinary(market, path)
                  : WriteBinary(ToColumns(market), path);
     case FileFormat::kWorkbook: {
+      if (Extension(path) == ".xlsm")
+        return CannotWrite(path, "the workbook has no macros; name it .xlsx");
       const absl::StatusOr<std::string> bytes = tables::MarketToWorkbook(market);
       return bytes.ok() ? WriteFileAtomically(path, *bytes)
                         : CannotHold(path, "a workbook", bytes.status());

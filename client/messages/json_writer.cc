@@ -119,7 +119,7 @@ class JsonWriter {
     Text(text);
   }
 
-  void AttributesField(const AttributeMap& attributes) {
+  void AttributesField(const ValueMap& attributes) {
     if (attributes.empty()) return;
     std::map<absl::string_view, const Value*> sorted;
     for (const auto& [name, value] : attributes) sorted[name] = &value;

@@ -30,19 +30,36 @@ class Findings {
     if (warnings_.size() == kMost) warnings_.emplace_back("further warnings are not shown");
   }
 
-  void Fault(const absl::Status& status) { Add(faults_, std::string(status.message())); }
+  void Fault(const absl::Status& status) {
+    if (faults_.empty()) code_ = status.code();
+    Add(faults_, std::string(status.message()));
+  }
+  // How many faults of one kind there are, and what to do about them. It is never cut off.
+  template <typename... Parts>
+  void Total(absl::string_view place, const Parts&... parts) {
+    if (totals_.size() < kMost) Add(totals_, absl::StrCat(place, ": ", parts...));
+  }
+  // What a flag changed, as it was asked to.
+  template <typename... Parts>
+  void Change(absl::string_view place, const Parts&... parts) {
+    Add(changes_, absl::StrCat(place, ": ", parts...));
+  }
 
   bool ok() const { return faults_.empty(); }
 
+  size_t fault_count() const { return faults_.size(); }
   // The faults, one a line.
   absl::Status status() const {
     if (ok()) return absl::OkStatus();
     const auto end = faults_.begin() + std::min(faults_.size(), kMost);
-    return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(faults_.begin(), end, "\n"),
-                                                   end == faults_.end() ? "" : "\n... and more"));
+    return absl::Status(code_,
+                        absl::StrCat(absl::StrJoin(faults_.begin(), end, "\n"),
+                                     end == faults_.end() ? "" : "\n... and more",
+                                     totals_.empty() ? "" : "\n", absl::StrJoin(totals_, "\n")));
   }
 
   std::vector<std::string>& warnings() { return warnings_; }
+  std::vector<std::string>& changes() { return changes_; }
 
  private:
   static constexpr size_t kMost = 30;
@@ -51,7 +68,8 @@ class Findings {
     if (std::find(list.begin(), list.end(), text) == list.end()) list.push_back(std::move(text));
   }
 
-  std::vector<std::string> faults_, warnings_;
+  std::vector<std::string> faults_, totals_, warnings_, changes_;
+  absl::StatusCode code_ = absl::StatusCode::kInvalidArgument;
 };
 
 }  // namespace slotmatch::tables

@@ -5,11 +5,13 @@
 
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "absl/hash/hash.h"
 #include "absl/strings/string_view.h"
+#include "core/base/large_vector.h"
 
 namespace slotmatch::tables {
 
@@ -42,6 +44,33 @@ class TextIndex {
   // The number of `text`, or kNone.
   uint32_t Find(absl::string_view text) const {
     return static_cast<uint32_t>(slots_[Probe(text, Hash(text))]) - 1;
+  }
+
+  // Find for each of up to kBatch texts. Their cache misses overlap, where one by one they would
+  // not.
+  static constexpr size_t kBatch = 64;
+  void FindEach(std::span<const absl::string_view> texts, uint32_t* numbers) const {
+    const size_t mask = slots_.size() - 1;
+    uint32_t hashes[kBatch];
+    for (size_t i = 0; i < texts.size(); ++i) {
+      hashes[i] = Hash(texts[i]);
+      __builtin_prefetch(&slots_[hashes[i] & mask]);
+    }
+    for (size_t i = 0; i < texts.size(); ++i) {
+      size_t at = hashes[i] & mask;
+      while (slots_[at] != 0 && slots_[at] >> 32 != hashes[i]) at = (at + 1) & mask;
+      numbers[i] = static_cast<uint32_t>(slots_[at]);
+      __builtin_prefetch(&ends_[numbers[i]]);
+    }
+    for (size_t i = 0; i < texts.size(); ++i)
+      __builtin_prefetch(chars_.data() + ends_[numbers[i]] - (numbers[i] != 0));
+    for (size_t i = 0; i < texts.size(); ++i)
+      numbers[i] = static_cast<uint32_t>(slots_[Probe(texts[i], hashes[i])]) - 1;
+  }
+
+  // Readies the cache for a Find or an Intern of `text` that is soon to come.
+  void Prefetch(absl::string_view text) const {
+    __builtin_prefetch(&slots_[Hash(text) & (slots_.size() - 1)]);
   }
 
   // The number of `text`, which is added if it is new.
@@ -83,7 +112,7 @@ class TextIndex {
   }
 
   void Rehash(size_t capacity) {
-    std::vector<uint64_t> slots(capacity);
+    LargeVector<uint64_t> slots(capacity, 0);
     for (const uint64_t slot : slots_) {
       if (slot == 0) continue;
       size_t at = (slot >> 32) & (capacity - 1);
@@ -94,8 +123,8 @@ class TextIndex {
   }
 
   std::string chars_;
-  std::vector<size_t> ends_ = {0};
-  std::vector<uint64_t> slots_ = std::vector<uint64_t>(16);  // Hash, then number + 1; 0 if free.
+  LargeVector<size_t> ends_ = {0};
+  LargeVector<uint64_t> slots_ = LargeVector<uint64_t>(16, 0);  // Hash, then number + 1; 0 if free.
   size_t indexed_ = 0;
 };
 

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
 #include "client/forms/agent_view.h"
+#include "client/tables/loader.h"
 #include "client/tables/speller.h"
 #include "core/base/status_macros.h"
 
@@ -31,7 +32,8 @@ absl::StatusOr<std::vector<Answer>> ReadAnswersTable(Sheet sheet, const v1::Mark
                                                      const ReadOptions& options,
                                                      Findings& findings) {
   std::optional<Table> table = LoadTable(
-      std::move(sheet), {.required = {"agent", "answer"}, .keep_spaces = true}, options, findings);
+      sheet, ProposeHeader(sheet, {.required = {"agent", "answer"}, .keep_spaces = true}, options),
+      options, findings);
   if (!table) return findings.status();
   Speller agents(*table, "agent", false, findings);
   ForEachAgent(market, [&](const AgentView& agent) { agents.Know(agent.id()); });

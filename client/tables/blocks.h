@@ -1,21 +1,13 @@
-// Puts agents that were read from tables into a market, in columns.
+// Puts the agents that were read from tables into the market, in columns.
 
 #ifndef SLOTMATCH_CLIENT_TABLES_BLOCKS_H_
 #define SLOTMATCH_CLIENT_TABLES_BLOCKS_H_
 
-#include <span>
-
-#include "client/sheets/text_index.h"
-#include "client/tables/column_values.h"
-#include "client/tables/contracts.h"
-#include "slotmatch/v1/market.pb.h"
+#include "client/tables/draft.h"
 
 namespace slotmatch::tables {
 
-// Row i of `agent_attributes` is agent i's; `contracts` names its rows of `contract_attributes`.
-void AddAgentBlocks(const TextIndex& agents, const Contracts& contracts,
-                    std::span<const Values> agent_attributes,
-                    std::span<const Values> contract_attributes, v1::Market& market);
+void AddAgentBlocks(Draft& draft);
 
 }  // namespace slotmatch::tables
 

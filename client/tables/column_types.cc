@@ -174,13 +174,19 @@ void ReadAttribute(Columns columns, const Usage& usage, std::optional<ValueType>
                    declared ? "the settings table" : first_place, "; a name has one type");
     return;
   }
-  if (declared) return ReadDeclared(columns, *declared, options, findings);
+  if (declared) {
+    ReadDeclared(columns, *declared, options, findings);
+    if (declared == ValueType::kText) WarnOfNearLiterals(columns, usage, findings);
+    return;
+  }
+  if (usage.needs.contains(ValueType::kFlag))
+    return ReadDeclared(columns, ValueType::kFlag, options, findings);
 
   const Census census = TakeCensus(columns);
   const std::string place = columns[0]->table->Place(*columns[0]->column);
   Reading reading = Reading::kNumbers;
-  if (usage.needs.contains(ValueType::kFlag)) {
-    reading = Reading::kFlags;
+  if (usage.is_id && usage.needs.empty() && !usage.ordered) {
+    reading = Reading::kTexts;
   } else if (usage.needs.contains(ValueType::kText)) {
     const auto& texts = usage.texts;
     const bool dates = usage.ordered

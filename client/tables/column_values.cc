@@ -15,7 +15,7 @@ namespace {
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 // What a column's cells say about a choice between two readings, 0 and 1.
-struct Evidence {
+struct Votes {
   void Add(uint32_t entry, bool first_fits, bool second_fits, bool same) {
     if (first_fits != second_fits) ++only[second_fits ? 1 : 0];
     if (first_fits && second_fits && !same && doubtful == kNone) doubtful = entry;
@@ -27,8 +27,8 @@ struct Evidence {
   uint32_t doubtful = kNone;  // An entry that has two meanings.
 };
 
-Evidence DecimalEvidence(const Column& column) {
-  Evidence evidence;
+Votes DecimalEvidence(const Column& column) {
+  Votes evidence;
   for (uint32_t entry = 1; entry < column.entries(); ++entry) {
     const absl::string_view text = column.text(entry);
     if (column.is_number(entry) || text.find_first_of(".,") == absl::string_view::npos) continue;
@@ -38,8 +38,8 @@ Evidence DecimalEvidence(const Column& column) {
   return evidence;
 }
 
-Evidence DateEvidence(const Column& column) {
-  Evidence evidence;
+Votes DateEvidence(const Column& column) {
+  Votes evidence;
   for (uint32_t entry = 1; entry < column.entries(); ++entry) {
     const absl::string_view text = column.text(entry);
     const auto day_first = ParseMoment(text, DateOrder::kDayFirst);
@@ -52,11 +52,11 @@ Evidence DateEvidence(const Column& column) {
 }
 
 // The reading that the table's other attributes agree on, or -1. One program wrote them all.
-int TableEvidence(const Table& table, Evidence (*gather)(const Column&)) {
-  Evidence all;
+int TableEvidence(const Table& table, Votes (*gather)(const Column&)) {
+  Votes all;
   for (const Column& column : table.columns) {
     if (!column.heading.is_attribute) continue;
-    const Evidence evidence = gather(column);
+    const Votes evidence = gather(column);
     // A column of codes has the odd cell that looks like a number.
     if (2 * (evidence.only[0] + evidence.only[1]) + 1 < std::min(column.entries(), 8U)) continue;
     for (const int i : {0, 1}) all.only[i] += evidence.only[i];
@@ -69,7 +69,7 @@ char DecimalMark(const Values& values, const NumberHints& hints, const ReadOptio
                  Findings& findings) {
   if (!options.decimal.empty()) return options.decimal[0];
   const Column& column = *values.column;
-  const Evidence evidence = DecimalEvidence(column);
+  const Votes evidence = DecimalEvidence(column);
   int winner = evidence.Winner();
   if (winner < 0 && evidence.doubtful == kNone) return '.';
   if (winner < 0 && !hints.whole) winner = TableEvidence(*values.table, DecimalEvidence);
@@ -261,7 +261,7 @@ std::optional<Moment> ReadDates(Values& values, MomentStyle style, const ReadOpt
   values.texts.assign(column.entries(), "");
   int winner = options.date_order == "mdy" ? 1 : 0;
   if (options.date_order.empty()) {
-    const Evidence evidence = DateEvidence(column);
+    const Votes evidence = DateEvidence(column);
     winner = evidence.Winner();
     if (winner < 0 && evidence.doubtful != kNone)
       winner = TableEvidence(*values.table, DateEvidence);
@@ -303,8 +303,8 @@ std::optional<Moment> ReadDates(Values& values, MomentStyle style, const ReadOpt
   return first;
 }
 
-std::vector<uint32_t> ReadWholeNumbers(const Table& table, Column& column,
-                                       const ReadOptions& options, Findings& findings) {
+RowValues ReadWholeNumbers(const Table& table, Column& column, const ReadOptions& options,
+                           Findings& findings) {
   Values values{&table, &column};
   ReadNumbers(values, {.whole = true}, options, findings);
   std::vector<bool> bad(column.entries());
@@ -318,12 +318,19 @@ std::vector<uint32_t> ReadWholeNumbers(const Table& table, Column& column,
               absl::StrCat("is not a valid ", column.heading.name,
                            ": a whole number from 0 to 2,147,483,647"),
               findings);
-  std::vector<uint32_t> numbers(table.size());
-  for (size_t row = 0; row < numbers.size(); ++row) {
-    const double number = values.Number(row);
-    numbers[row] = std::isnan(number) ? kNone : static_cast<uint32_t>(number);
-  }
+  RowValues numbers{&column};
+  for (const double number : values.numbers)
+    numbers.of_entry.push_back(std::isnan(number) ? kNone : static_cast<uint32_t>(number));
   return numbers;
+}
+
+std::vector<bool> ReadFlagColumn(Table& table, absl::string_view role, Findings& findings) {
+  std::vector<bool> flags(table.size());
+  Values values{&table, table.Find(role)};
+  if (values.column == nullptr) return flags;
+  ReadFlags(values, findings);
+  for (size_t row = 0; row < flags.size(); ++row) flags[row] = values.Number(row) == 1;
+  return flags;
 }
 
 }  // namespace slotmatch::tables

@@ -58,8 +58,11 @@ std::optional<Moment> ReadDates(Values& values, MomentStyle style, const ReadOpt
                                 Findings& findings);
 
 // The whole number from 0 to 2,147,483,647 in each row; kNone if it is missing, or after a fault.
-std::vector<uint32_t> ReadWholeNumbers(const Table& table, Column& column,
-                                       const ReadOptions& options, Findings& findings);
+RowValues ReadWholeNumbers(const Table& table, Column& column, const ReadOptions& options,
+                           Findings& findings);
+
+// The flag in each row of the column with this role; false if it is missing, or there is no column.
+std::vector<bool> ReadFlagColumn(Table& table, absl::string_view role, Findings& findings);
 
 // Reports the first few cells that hold an entry marked in `bad`, each as `"TEXT" complaint`.
 void ReportCells(const Values& values, const std::vector<bool>& bad, absl::string_view complaint,

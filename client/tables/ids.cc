@@ -1,11 +1,13 @@
 #include "client/tables/ids.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/unicode.h"
 #include "client/sheets/encoding.h"
@@ -15,6 +17,24 @@ namespace slotmatch::tables {
 namespace {
 
 constexpr uint32_t kUnseen = kNone - 2;
+
+// For each entry with a no-break space, the one that has a plain space there, if there is one.
+std::map<uint32_t, uint32_t> SpaceTwins(const Column& column) {
+  absl::flat_hash_map<std::string, std::vector<uint32_t>> odd;
+  for (uint32_t entry = 1; entry < column.entries(); ++entry) {
+    const absl::string_view text = column.text(entry);
+    if (AsciiPrefix(text) == text.size()) continue;
+    std::string plain = absl::StrReplaceAll(text, {{"\u00A0", " "}, {"\u202F", " "}});
+    if (plain != text) odd[std::move(plain)].push_back(entry);
+  }
+  std::map<uint32_t, uint32_t> twins;
+  for (uint32_t entry = 1; entry < column.entries() && !odd.empty(); ++entry) {
+    const auto found = odd.find(column.text(entry));
+    if (found == odd.end()) continue;
+    for (const uint32_t each : found->second) twins[each] = entry;
+  }
+  return twins;
+}
 
 }  // namespace
 
@@ -80,8 +100,8 @@ const char* IdFault(absl::string_view text) {
   return nullptr;
 }
 
-std::vector<uint32_t> DefineIds(const Table& table, const Column& column, bool unique,
-                                IdIndex& index, Findings& findings) {
+RowValues DefineIds(const Table& table, const Column& column, bool unique, IdIndex& index,
+                    Findings& findings) {
   IdSpelling spelling(column);
   if (spelling.grouped())
     findings.Warn(table.Place(column), "ids are read without their thousands separators");
@@ -91,39 +111,54 @@ std::vector<uint32_t> DefineIds(const Table& table, const Column& column, bool u
     findings.Warn(table.Place(column), "ids such as ", Quote(last),
                   " are taken as they stand; if those are thousands separators, remove them");
   }
-  std::vector<uint32_t> numbers(table.size(), kNone), of_entry(column.entries(), kUnseen);
+  RowValues numbers{&column, std::vector<uint32_t>(column.entries(), kUnseen)};
   if (unique) index.ids.Reserve(table.size());
+  const auto twins = unique ? std::map<uint32_t, uint32_t>() : SpaceTwins(column);
   int faults = 0;
+  size_t repeats = 0;
   for (size_t row = 0; row < table.size(); ++row) {
     const uint32_t entry = column.codes[row], known = index.ids.size();
-    uint32_t& number = of_entry[entry];
+    uint32_t& number = numbers.of_entry[entry];
     if (number == kUnseen) {
-      const absl::string_view id = spelling(entry);
+      if (entry + 8 < column.entries()) index.ids.Prefetch(column.text(entry + 8));
+      const auto twin = twins.find(entry);
+      const absl::string_view id = spelling(twin == twins.end() ? entry : twin->second);
       number = IdFault(id) == nullptr ? index.ids.Intern(id) : kNone;
+      if (twin != twins.end())
+        findings.Warn(table.Place(row, column), "a no-break space is taken for the space in ",
+                      Quote(id));
     }
-    numbers[row] = number;
-    if ((number != kNone && (!unique || number == known)) || ++faults > Findings::kPerCheck)
-      continue;
+    if (number != kNone && (!unique || number == known)) continue;
+    repeats += number != kNone;
+    if (++faults > Findings::kPerCheck) continue;
     if (number == kNone) {
       findings.Fault(table.Place(row, column),
                      entry == Column::kBlank ? "the cell" : Quote(column.text(entry)), " ",
                      IdFault(spelling(entry)));
     } else {
-      const size_t first = std::find(numbers.begin(), numbers.end(), number) - numbers.begin();
+      size_t first = 0;
+      while (numbers[first] != number) ++first;
       findings.Fault(table.Place(row, column), "duplicate ", column.heading.name, " ",
                      Quote(index.ids[number]), ", already in row ", table.RowNumber(first));
     }
   }
+  if (repeats > 0 && column.heading.name == "agent") {
+    findings.Total(table.name, "in all, ", Count(repeats, "row"),
+                   " of an agent who has one already; --repeated-agent keep-last or keep-first "
+                   "reads one row of each");
+  }
   return numbers;
 }
 
-std::vector<uint32_t> ResolveIds(const Table& table, const Column& column,
-                                 const Reference& reference, IdIndex& index, Findings& findings) {
-  std::vector<uint32_t> numbers(table.size()), of_entry(column.entries(), kUnseen);
+RowValues ResolveIds(const Table& table, const Column& column, const Reference& reference,
+                     IdIndex& index, Findings& findings) {
+  RowValues numbers{&column, std::vector<uint32_t>(column.entries(), kUnseen)};
+  size_t first_unknown = table.size();
   std::vector<bool> named_exactly(index.ids.size());
   absl::flat_hash_map<uint32_t, size_t> respelt;  // The first row that respells each id.
   uint32_t next = 0;
   int faults = 0, added = 0;
+  bool told = false;
 
   const auto resolve = [&](size_t row, absl::string_view text) {
     // Tables are mostly in the same order, and this spares a cache miss.
@@ -140,38 +175,56 @@ std::vector<uint32_t> ResolveIds(const Table& table, const Column& column,
     const char* malformed = IdFault(text);
     if (malformed == nullptr) number = index.FindRespelt(text);
     if (number < IdIndex::kSeveral) {
-      if (respelt.empty()) {
+      if (!std::exchange(told, true)) {
         findings.Warn(table.Place(row, column), Quote(text), " is taken to be ",
-                      Quote(index.ids[number]), " of ", reference.source,
+                      Quote(index.ids[number]), " of ", index.source,
                       ", and likewise in other rows");
       }
-      respelt.try_emplace(number, row);
+      // Only a number can be two people by its spelling.
+      if (!WholeNumberKey(text).empty()) respelt.try_emplace(number, row);
       return number;
     }
     if (malformed == nullptr && number == kNone && reference.may_be_new) {
       if (++added <= Findings::kPerCheck) {
         findings.Warn(table.Place(row, column), reference.noun, " ", Quote(text), " is not in ",
-                      reference.source);
+                      index.source);
       }
       return index.ids.Intern(WithoutPointZero(text));
     }
+    first_unknown = std::min(first_unknown, row);
     if (++faults > Findings::kPerCheck) return kNone;
     const std::string place = table.Place(row, column);
     if (malformed != nullptr) {
       findings.Fault(place, text.empty() ? "the cell" : Quote(text), " ", malformed);
     } else if (number == IdIndex::kSeveral) {
-      findings.Fault(place, Quote(text), " could be several ids of ", reference.source,
+      findings.Fault(place, Quote(text), " could be several ids of ", index.source,
                      " that differ only in leading zeros or the like; spell it exactly");
     } else {
       findings.Fault(place, "unknown ", reference.noun, " ", Quote(text), ": it is not in ",
-                     reference.source, index.Suggest(text));
+                     index.source, index.Suggest(text));
     }
     return kNone;
   };
-  for (size_t row = 0; row < table.size(); ++row) {
-    uint32_t& number = of_entry[column.codes[row]];
-    if (number == kUnseen) number = resolve(row, column.text(column.codes[row]));
-    numbers[row] = number;
+  // Once each entry is settled and none was respelt, the other rows have nothing to add.
+  size_t unseen =
+      column.entries() - (std::ranges::find(column.codes, Column::kBlank) == column.codes.end());
+  for (size_t row = 0; row < table.size() && (unseen > 0 || !respelt.empty()); ++row) {
+    const uint32_t code = column.codes[row];
+    if ((code & Column::kInteger) != 0) {
+      named_exactly[code & ~Column::kInteger] = true;
+    } else if (numbers.of_entry[code] == kUnseen) {
+      numbers.of_entry[code] = resolve(row, column.text(code));
+      --unseen;
+    }
+  }
+  if (reference.is_answer && first_unknown < table.size()) {
+    size_t cells = 0;
+    for (size_t row = 0; row < table.size(); ++row)
+      cells += numbers[row] == kNone && column.codes[row] != Column::kBlank &&
+               !MayMeanMissing(column.Spell(row));
+    findings.Total(table.Place(column), "in all, ", Count(cells, "cell"), " naming no ",
+                   reference.noun, "; if a text means no choice, pass it as in --blank ",
+                   Quote(column.Spell(first_unknown)));
   }
 
   // A column with both 7 and 007 has not been respelt as a whole; they may be two people.
@@ -181,7 +234,7 @@ std::vector<uint32_t> ResolveIds(const Table& table, const Column& column,
   }
   if (doubtful < table.size()) {
     findings.Fault(table.Place(doubtful, column), Quote(column.Spell(doubtful)), " is not in ",
-                   reference.source, ", and other rows have ", Quote(index.ids[numbers[doubtful]]),
+                   index.source, ", and other rows have ", Quote(index.ids[numbers[doubtful]]),
                    "; if they are one ", reference.noun, ", spell them alike");
   }
   return numbers;

@@ -25,6 +25,7 @@ class IdIndex {
   std::string Suggest(absl::string_view text) const;
 
   TextIndex ids;
+  std::string source;  // The name of the table that lists them.
 
  private:
   TextIndex keys_;  // Built on demand, for the first `keyed_` ids.
@@ -53,20 +54,20 @@ const char* IdFault(absl::string_view text);
 
 // Adds the ids of `column` to `index`, and returns the number of each row's; kNone after a fault.
 // With `unique`, a repeated id is a fault.
-std::vector<uint32_t> DefineIds(const Table& table, const Column& column, bool unique,
-                                IdIndex& index, Findings& findings);
+RowValues DefineIds(const Table& table, const Column& column, bool unique, IdIndex& index,
+                    Findings& findings);
 
 // A column whose ids another table defines.
 struct Reference {
-  absl::string_view noun;    // "agent" or "branch".
-  absl::string_view source;  // The name of the defining table.
+  absl::string_view noun;  // "agent" or "branch".
   bool may_be_blank = false;
   bool may_be_new = false;  // An unknown id is added, with a warning.
+  bool is_answer = false;   // An unknown id may be a way of saying "none".
 };
 
 // The number in `index` of each row's id; kNone if it is blank, or after a fault.
-std::vector<uint32_t> ResolveIds(const Table& table, const Column& column,
-                                 const Reference& reference, IdIndex& index, Findings& findings);
+RowValues ResolveIds(const Table& table, const Column& column, const Reference& reference,
+                     IdIndex& index, Findings& findings);
 
 // Warns if two ids differ only in case or leading zeros, where no table lists the real ones.
 void WarnOfLookalikes(const Table& table, const IdIndex& index, Findings& findings);

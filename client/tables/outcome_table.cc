@@ -7,6 +7,8 @@
 #include "client/forms/agent_view.h"
 #include "client/forms/outcome_builder.h"
 #include "client/tables/column_values.h"
+#include "client/tables/loader.h"
+#include "client/tables/roles.h"
 #include "client/tables/speller.h"
 #include "core/base/status_macros.h"
 
@@ -25,11 +27,13 @@ void LearnIds(const v1::Market& market, Speller& agents, Speller& branches, Spel
     }
   }
   terms.Know("");
+  for (const v1::HeldSeat& seat : market.held()) terms.Know(seat.terms());
   for (const v1::Agent& agent : market.agents()) {
     for (const v1::Preference& preference : agent.preferences()) terms.Know(preference.terms());
   }
   for (const v1::AgentBlock& block : market.agent_blocks()) {
     for (const std::string& text : block.terms().dictionary()) terms.Know(text);
+    for (const std::string& text : block.held().terms().dictionary()) terms.Know(text);
   }
 }
 
@@ -67,7 +71,8 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
   const TableSpec spec{.required = {"agent", "branch"},
                        .optional = {"terms", "slot", "choice"},
                        .keep_spaces = true};
-  std::optional<Table> table = LoadTable(std::move(sheet), spec, options, findings);
+  std::optional<Table> table =
+      LoadTable(sheet, ProposeHeader(sheet, spec, options), options, findings);
   if (!table) return findings.status();
   for (const Heading& heading : table->header.headings) {
     const std::string role = heading.name.empty() ? MisspeltRole(heading.text, spec.optional) : "";
@@ -80,7 +85,7 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
   Speller agents(*table, "agent", false, findings), branches(*table, "branch", true, findings);
   Speller terms(*table, "terms", true, findings), slots(*table, "slot", true, findings);
   LearnIds(market, agents, branches, terms, slots);
-  std::vector<uint32_t> choices;
+  RowValues choices;
   if (Column* choice = table->Find("choice"))
     choices = ReadWholeNumbers(*table, *choice, options, findings);
 
@@ -94,7 +99,7 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
       outcome.add_unmatched_agents(agent.data(), agent.size());
     } else {
       seats.Add(agent, branch, terms(row), slots(row),
-                choices.empty() || choices[row] == kNone ? 0 : choices[row]);
+                choices.column == nullptr || choices[row] == kNone ? 0 : choices[row]);
     }
   }
   seats.MoveTo(outcome);

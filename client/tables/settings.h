@@ -1,28 +1,34 @@
-// The optional table for the parts of a market that have no row elsewhere.
+// The optional table for the parts of a market that have no row elsewhere, and for how to read the
+// rest.
 
 #ifndef SLOTMATCH_CLIENT_TABLES_SETTINGS_H_
 #define SLOTMATCH_CLIENT_TABLES_SETTINGS_H_
 
-#include <map>
 #include <string>
+#include <vector>
 
-#include "client/forms/rule_usage.h"
-#include "client/sheets/findings.h"
-#include "client/sheets/rows.h"
-#include "client/tables/read_options.h"
-#include "slotmatch/v1/market.pb.h"
+#include "client/tables/draft.h"
+#include "client/tables/rule_cells.h"
 
 namespace slotmatch::tables {
 
-using DeclaredTypes = std::map<std::string, ValueType>;  // By lower-case attribute name.
+// Sets the lottery, the market's own rules, and whichever options the caller has left open.
+void ReadSettings(Draft& draft);
 
-// Sets the lottery and the optional attributes of `market`, and whichever of the decimal mark and
-// the date order `options` leaves open.
-DeclaredTypes ReadSettings(Sheet sheet, ReadOptions& options, v1::Market& market,
-                           Findings& findings);
+// Warns of each `exact_text` that its column no longer has. Call it once every table is loaded.
+void CheckExactTexts(Draft& draft);
 
 // The setting that declares a column to be of `type`.
 const char* DeclarationOf(ValueType type);
+
+// A setting whose value is a rule.
+struct RuleSetting {
+  const char* name;
+  RuleKind kind;
+  RuleUsage Draft::* scope;  // Null if it is over the branch.
+  std::string& (*in)(v1::Market& market);
+};
+const std::vector<RuleSetting>& RuleSettings();
 
 }  // namespace slotmatch::tables
 

@@ -1,106 +1,38 @@
 #include "client/tables/slots_table.h"
 
-#include <string>
-#include <utility>
+#include <optional>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/strings/match.h"
-#include "absl/strings/str_replace.h"
 #include "client/cells/cell_text.h"
-#include "client/tables/column_values.h"
-#include "client/tables/ids.h"
+#include "client/cells/unicode.h"
+#include "client/forms/held_seats.h"
+#include "client/tables/rule_cells.h"
 #include "core/base/text.h"
-#include "core/rules/syntax.h"
 
 namespace slotmatch::tables {
-namespace {
-
-// A dropped rule would change who is admitted, so no unread column passes in silence.
-void CheckUnreadColumns(Table& slots, Findings& findings) {
-  const std::string place = absl::StrCat(slots.name, ", row ", slots.header.row);
-  for (const Heading& heading : slots.header.headings) {
-    if (!heading.name.empty() || heading.text.empty()) continue;
-    std::string role = MisspeltRole(heading.text, SlotsSpec().optional);
-    // A near miss of a name or a number is harmless when the real column is there too.
-    if (role == "slot" && slots.Find(role) != nullptr) role.clear();
-    if (role.empty()) {
-      findings.Warn(place, "column ", Quote(heading.text), " is ignored");
-    } else {
-      findings.Fault(place, "unknown column ", Quote(heading.text), "; did you mean ", Quote(role),
-                     "?");
-    }
-  }
-}
-
-absl::Status AddRule(const std::string& rule, bool is_order, const std::string& place,
-                     RuleUsage& usage) {
-  if (is_order) {
-    const auto keys = ParseOrderBy(rule);
-    if (!keys.ok()) return keys.status();
-    for (const SortKeySyntax& key : *keys) usage.AddValue(key.expression, true, place);
-    return absl::OkStatus();
-  }
-  const auto test = ParseExpression(rule);
-  if (test.ok()) usage.AddTest(*test, place);
-  return test.status();
-}
-
-std::vector<std::string> ReadRuleColumn(Table& slots, absl::string_view role, RuleUsage& usage,
-                                        Findings& findings) {
-  const Column* column = slots.Find(role);
-  if (column == nullptr) return {};
-  std::vector<std::string> rules(column->entries());
-  std::vector<bool> seen(column->entries());
-  int faults = 0;
-  for (size_t row = 0; row < slots.size(); ++row) {
-    const uint32_t entry = column->codes[row];
-    if (seen[entry]) continue;
-    seen[entry] = true;
-    const absl::string_view text = column->text(entry);
-    // "None" could as well mean that nobody is eligible.
-    if (text.empty() || (MayMeanMissing(text) && text[0] != '#' &&
-                         (role == "order_by" || !absl::EqualsIgnoreCase(text, "none")))) {
-      continue;
-    }
-    const std::string place = slots.Place(row, *column);
-    std::string& rule = rules[entry] = std::string(text);
-    const absl::Status status = AddRule(rule, role == "order_by", place, usage);
-    if (status.ok()) continue;
-    // What word processors and phones make of a rule as it is typed.
-    rule = absl::StrReplaceAll(text, {{"‘", "'"},
-                                      {"’", "'"},
-                                      {"“", "\""},
-                                      {"”", "\""},
-                                      {"\u00A0", " "},
-                                      {"≥", ">="},
-                                      {"≤", "<="},
-                                      {"≠", "<>"}});
-    if (AddRule(rule, role == "order_by", place, usage).ok() || ++faults > Findings::kPerCheck)
-      continue;
-    findings.Fault(place, "in the rule ", Quote(text), ": ", status.message());
-  }
-  return rules;
-}
-
-}  // namespace
 
 TableSpec SlotsSpec() {
   return {.required = {"branch", "count"},
-          .optional = {"slot", "eligible", "order_by", "unfilled_to"}};
+          .optional = {"slot", "eligible", "order_by", "unfilled_to", "admit_ties", "admit_twins"}};
 }
 
-SlotRules ReadRules(Table& slots, RuleUsage& usage, Findings& findings) {
-  CheckUnreadColumns(slots, findings);
-  return {ReadRuleColumn(slots, "eligible", usage, findings),
-          ReadRuleColumn(slots, "order_by", usage, findings)};
+RowValues ReadCounts(Table& table, Draft& draft) {
+  Column& count = *table.Find("count");
+  RowValues counts = ReadWholeNumbers(table, count, draft.options, draft.findings);
+  for (size_t row = 0; row < table.size(); ++row) {
+    if (count.codes[row] == Column::kBlank || MayMeanMissing(count.Spell(row)))
+      draft.findings.Fault(table.Place(row, count), "the count is missing; write 0 for no slots");
+  }
+  return counts;
 }
 
-void AddSlotGroups(Table& slots, const SlotRules& rules, const std::vector<uint32_t>& branches,
-                   const ReadOptions& options, v1::Market& market, Findings& findings) {
-  Column& count = *slots.Find("count");
+void AddSlotGroups(Table& slots, const RowValues& branches, Draft& draft) {
+  v1::Market& market = draft.market;
+  Findings& findings = draft.findings;
   const Column *slot = slots.Find("slot"), *unfilled_to = slots.Find("unfilled_to");
-  const Column *eligible = slots.Find("eligible"), *order_by = slots.Find("order_by");
-  const std::vector<uint32_t> counts = ReadWholeNumbers(slots, count, options, findings);
+  const RuleColumn eligible(slots, "eligible", draft), order_by(slots, "order_by", draft);
+  const std::vector<bool> admit_ties = ReadFlagColumn(slots, "admit_ties", findings),
+                          admit_twins = ReadFlagColumn(slots, "admit_twins", findings);
+  const RowValues counts = ReadCounts(slots, draft);
   std::optional<IdSpelling> spelling;
   if (slot != nullptr) spelling.emplace(*slot);
 
@@ -110,13 +42,11 @@ void AddSlotGroups(Table& slots, const SlotRules& rules, const std::vector<uint3
     if (branches[row] == kNone) continue;
     v1::Branch& branch = *market.mutable_branches(branches[row]);
     v1::SlotGroup& group = *(groups[row] = branch.add_slots());
-    if (counts[row] != kNone) {
-      group.set_count(counts[row]);
-    } else if (count.codes[row] == Column::kBlank || MayMeanMissing(count.Spell(row))) {
-      findings.Fault(slots.Place(row, count), "the count is missing; write 0 for no slots");
-    }
-    if (eligible != nullptr) group.set_eligible(rules.eligible[eligible->codes[row]]);
-    if (order_by != nullptr) group.set_order_by(rules.order_by[order_by->codes[row]]);
+    if (counts[row] != kNone) group.set_count(counts[row]);
+    group.set_eligible(eligible[row]);
+    group.set_order_by(order_by[row]);
+    group.set_admit_ties(admit_ties[row]);
+    group.set_admit_twins(admit_twins[row]);
     if (slot != nullptr && !IsMissingMark(slot->Spell(row)) && !IsPlaceholder(slot->Spell(row))) {
       group.set_id(std::string((*spelling)(slot->codes[row])));
     }
@@ -150,6 +80,28 @@ void AddSlotGroups(Table& slots, const SlotRules& rules, const std::vector<uint3
                      Quote(market.branches(branches[row]).id()), " has no slot ", Quote(text));
     }
   }
+}
+
+SlotFinder::SlotFinder(Table& table, Draft& draft)
+    : table_(table), column_(table.Find("slot")), draft_(draft) {}
+
+uint32_t SlotFinder::operator()(size_t row, uint32_t branch) {
+  if (column_ == nullptr || column_->codes[row] == Column::kBlank) return 0;
+  const auto [known, added] = places_.try_emplace({branch, column_->codes[row]}, 0);
+  if (!added) return known->second;
+  const absl::string_view text = column_->text(column_->codes[row]);
+  const v1::Branch& owner = draft_.market.branches(branch);
+  std::vector<std::string> ids;
+  std::vector<uint32_t> alike;
+  for (int g = 0; g < owner.slots_size(); ++g) {
+    if (ids.emplace_back(SlotId(owner, g)) == text) return known->second = g + 1;
+    if (SpellingKey(ids.back()) == SpellingKey(text)) alike.push_back(g + 1);
+  }
+  if (alike.size() == 1) return known->second = alike[0];
+  if (!MayMeanMissing(text) || text[0] == '#')
+    draft_.findings.Fault(table_.Place(row, *column_), "branch ", Quote(owner.id()),
+                          " has no slot ", Quote(text), DidYouMean(text, ids));
+  return 0;
 }
 
 }  // namespace slotmatch::tables

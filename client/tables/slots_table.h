@@ -1,32 +1,41 @@
-// Reads the table of slot groups.
+// Reads the rows of slot groups.
 
 #ifndef SLOTMATCH_CLIENT_TABLES_SLOTS_TABLE_H_
 #define SLOTMATCH_CLIENT_TABLES_SLOTS_TABLE_H_
 
 #include <cstdint>
+#include <string>
+#include <utility>
 #include <vector>
 
-#include "client/forms/rule_usage.h"
-#include "client/sheets/findings.h"
-#include "client/tables/read_options.h"
-#include "client/tables/table.h"
-#include "slotmatch/v1/market.pb.h"
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+#include "client/tables/draft.h"
 
 namespace slotmatch::tables {
 
 TableSpec SlotsSpec();
 
-// The text of one rule for each entry of its column.
-struct SlotRules {
-  std::vector<std::string> eligible, order_by;
+// Adds each row's group to its branch, whose number `branches` has.
+void AddSlotGroups(Table& slots, const RowValues& branches, Draft& draft);
+
+// The count in each row. A missing one is a fault.
+RowValues ReadCounts(Table& table, Draft& draft);
+
+// Finds the groups that another table's `slot` column names.
+class SlotFinder {
+ public:
+  SlotFinder(Table& table, Draft& draft);
+
+  // The group's place in `branch`, from 1. It is 0 if the row names none, or after a fault.
+  uint32_t operator()(size_t row, uint32_t branch);
+
+ private:
+  const Table& table_;
+  const Column* column_;
+  Draft& draft_;
+  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, uint32_t> places_;  // By branch and entry.
 };
-
-// Checks the columns and the syntax of the rules, and records what the rules use.
-SlotRules ReadRules(Table& slots, RuleUsage& usage, Findings& findings);
-
-// Adds each row's group to its branch of `market`; `branches` has that branch's number.
-void AddSlotGroups(Table& slots, const SlotRules& rules, const std::vector<uint32_t>& branches,
-                   const ReadOptions& options, v1::Market& market, Findings& findings);
 
 }  // namespace slotmatch::tables
 

@@ -1,9 +1,10 @@
-// Finds the tables of a market among a folder's files or a workbook's sheets.
+// Lists everything in a folder or a workbook that could be one of a market's tables.
 
 #ifndef SLOTMATCH_CLIENT_TABLES_TABLE_SET_H_
 #define SLOTMATCH_CLIENT_TABLES_TABLE_SET_H_
 
-#include <array>
+#include <deque>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -12,35 +13,50 @@
 #include "client/sheets/input_file.h"
 #include "client/sheets/rows.h"
 #include "client/tables/read_options.h"
+#include "client/tables/table_names.h"
 
 namespace slotmatch::tables {
 
-enum TableKind { kApplications, kSlots, kAgents, kBranches, kSettings };
-inline constexpr std::array<const char*, 5> kTableNames = {"applications", "slots", "agents",
-                                                           "branches", "settings"};
+// A file, or a sheet of a workbook.
+class Source {
+ public:
+  // Reads it on the first call. The sheet stays valid until Close.
+  absl::StatusOr<Sheet*> Open();
+  void Close() { sheet_.reset(); }
+  // Whether it opens, and has no cell.
+  bool IsEmpty();
+  // Whether --table or --ignore means it by `name`.
+  bool IsCalled(absl::string_view name) const;
 
-struct TableSet {
-  std::string name;                                             // Of the folder or the workbook.
-  std::array<std::optional<Sheet>, kTableNames.size()> sheets;  // By TableKind.
+  Account::Source entry;         // It is in use once it has a role.
+  std::string file, sheet_name;  // Either may be "".
+  std::optional<TableMatch> match;
+  // Null if it is no table, and then `entry` has the reason.
+  std::function<absl::StatusOr<Sheet>(Findings&)> opener;
+  Findings opening;  // Warnings that matter only if it is used.
+  bool ignored = false;
+
+ private:
+  std::optional<absl::StatusOr<Sheet>> sheet_;
 };
 
-absl::StatusOr<TableSet> OpenFolder(const std::string& path, const ReadOptions& options,
-                                    Findings& findings);
-absl::StatusOr<TableSet> OpenWorkbook(const Bytes& bytes, const std::string& name,
-                                      Findings& findings);
+struct TableSet {
+  // Adds a file, or each sheet if it is a workbook. `read` is called only if it is needed.
+  void AddFile(const std::string& path, const std::function<absl::StatusOr<Bytes>()>& read,
+               const std::string& encoding);
 
-// Opens one table: delimited text, or a workbook's sheet called `sheet_name`, or its only one.
+  std::string name;  // Of the folder or the workbook.
+  std::deque<Source> sources;
+};
+
+absl::StatusOr<TableSet> OpenFolder(const std::string& path, const ReadOptions& options);
+absl::StatusOr<TableSet> OpenWorkbook(const Bytes& bytes, const std::string& name);
+
+// Opens one table: delimited text, or a workbook's sheet called `sheet_name`, or its only one that
+// is not empty.
 absl::StatusOr<Sheet> OpenSheet(const Bytes& bytes, const std::string& name,
                                 absl::string_view sheet_name, const ReadOptions& options,
                                 Findings& findings);
-
-// Which table a folder's file would be read as, and whether by the table's own name rather than an
-// everyday one such as students.csv.
-struct TableMatch {
-  TableKind kind;
-  bool own_name;
-};
-std::optional<TableMatch> MatchFile(const std::string& path);
 
 }  // namespace slotmatch::tables
 

@@ -1,19 +1,21 @@
 #include "client/tables/tables_writer.h"
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <memory>
+#include <set>
 #include <utility>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "absl/strings/ascii.h"
-#include "client/forms/agent_view.h"
+#include "client/forms/held_seats.h"
 #include "client/forms/market_forms.h"
 #include "client/sheets/csv_writer.h"
 #include "client/sheets/sheet_writer.h"
+#include "client/tables/fragile_texts.h"
 #include "client/tables/market_tables.h"
+#include "client/tables/same_market.h"
 #include "client/tables/settings.h"
-#include "client/tables/table_set.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -44,225 +46,302 @@ class CsvWriter final : public SheetWriter {
 
 std::unique_ptr<SheetWriter> NewCsvWriter() { return std::make_unique<CsvWriter>(); }
 
-void WriteRow(SheetWriter& out, const std::vector<absl::string_view>& cells,
-              const Types& attributes = {}) {
-  for (const absl::string_view cell : cells) out.Text(cell);
-  for (const auto& [name, kind] : attributes) out.Text(name);
-  out.EndRow();
-}
+// One table. It keeps its header, to know each cell's column.
+class TableWriter {
+ public:
+  TableWriter(std::unique_ptr<SheetWriter> out, FragileTexts* fragile)
+      : out_(std::move(out)), fragile_(fragile) {}
 
-void EndWithAttributes(SheetWriter& out, const Types& columns, const AttributeMap& attributes) {
-  const AttributeValues values = ValuesOf(attributes);
-  for (const auto& [name, kind] : columns) {
-    const auto found = values.find(name);
-    if (found == values.end() || kind == Value::kStringValue) {
-      out.Text(found == values.end() ? "" : absl::string_view(found->second->string_value()));
-    } else if (kind == Value::kNumberValue) {
-      out.Number(found->second->number_value());
-    } else {
-      out.Flag(found->second->bool_value());
-    }
+  void Start(std::vector<std::string> header, const Types& attributes = {}) {
+    header_ = std::move(header);
+    attributes_ = attributes;
+    for (const auto& [name, kind] : attributes) header_.push_back(name);
+    for (const std::string& name : header_) out_->Text(name);
+    out_->EndRow();
   }
-  out.EndRow();
-}
 
-void WriteAgents(const v1::Market& market, const AttributeCatalog& catalog, SheetWriter& agents,
-                 SheetWriter& applications) {
-  WriteRow(agents, {"agent"}, catalog.agents);
-  WriteRow(applications, {"agent", "choice", "branch", "terms"}, catalog.contracts);
+  // A cell that is a rule, or that refers to an id which is noted where it is listed.
+  TableWriter& Text(absl::string_view text) {
+    out_->Text(text);
+    return Next();
+  }
+  TableWriter& Exact(absl::string_view text) {
+    if (fragile_ != nullptr && !text.empty()) fragile_->Add(header_[column_], text);
+    return Text(text);
+  }
+  TableWriter& Number(double number) {
+    if (fragile_ != nullptr && !(std::abs(number) < 1e9 && number == std::trunc(number)))
+      fragile_->Add(header_[column_], FormatNumber(number));
+    out_->Number(number);
+    return Next();
+  }
+  TableWriter& Flag(bool flag) {
+    out_->Flag(flag);
+    return Next();
+  }
+
+  void End(const ValueMap& attributes = {}) {
+    const AttributeValues values = attributes_.empty() ? AttributeValues() : ValuesOf(attributes);
+    for (const auto& [name, kind] : attributes_) {
+      const auto found = values.find(name);
+      if (found == values.end()) {
+        Text("");
+      } else if (kind == Value::kStringValue) {
+        Exact(found->second->string_value());
+      } else if (kind == Value::kNumberValue) {
+        Number(found->second->number_value());
+      } else {
+        Flag(found->second->bool_value());
+      }
+    }
+    out_->EndRow();
+    column_ = 0;
+    has_rows_ = true;
+  }
+
+  bool has_rows() const { return has_rows_; }
+  absl::StatusOr<std::string> Finish() { return out_->Finish(); }
+
+ private:
+  TableWriter& Next() {
+    ++column_;
+    return *this;
+  }
+
+  std::unique_ptr<SheetWriter> out_;
+  FragileTexts* fragile_;
+  std::vector<std::string> header_;
+  Types attributes_;
+  size_t column_ = 0;
+  bool has_rows_ = false;
+};
+
+using Writers = std::vector<TableWriter>;  // By TableKind.
+
+void WriteAgents(const v1::Market& market, const AttributeCatalog& catalog, Writers& out) {
+  out[kAgents].Start({"agent"}, catalog.agents);
+  out[kApplications].Start({"agent", "choice", "branch", "terms"}, catalog.contracts);
   AgentCursor cursor(market);
   while (const v1::Agent* agent = cursor.Next()) {
-    agents.Text(agent->id());
-    EndWithAttributes(agents, catalog.agents, agent->attributes());
+    out[kAgents].Exact(agent->id()).End(agent->attributes());
     int choice = 0;
-    for (const v1::Preference& preference : agent->preferences()) {
-      applications.Text(agent->id());
-      applications.Number(++choice);
-      applications.Text(preference.branch());
-      applications.Text(preference.terms());
-      EndWithAttributes(applications, catalog.contracts, preference.attributes());
-    }
+    for (const v1::Preference& each : agent->preferences())
+      out[kApplications]
+          .Text(agent->id())
+          .Number(++choice)
+          .Text(each.branch())
+          .Exact(each.terms())
+          .End(each.attributes());
   }
+  out[kHeld].Start({"agent", "branch", "terms", "slot", "final"});
+  ForEachHeldSeat(market, [&](const v1::HeldSeat& seat) {
+    out[kHeld]
+        .Text(seat.agent())
+        .Text(seat.branch())
+        .Exact(seat.terms())
+        .Text(seat.slot())
+        .Flag(seat.final())
+        .End();
+  });
+  out[kDeclined].Start({"agent"});
+  for (const std::string& agent : market.declined()) out[kDeclined].Text(agent).End();
 }
 
-void WriteBranches(const v1::Market& market, const AttributeCatalog& catalog, SheetWriter& branches,
-                   SheetWriter& slots) {
-  WriteRow(branches, {"branch"}, catalog.branches);
-  WriteRow(slots, {"branch", "slot", "count", "eligible", "order_by", "unfilled_to"});
+void WriteBranches(const v1::Market& market, const AttributeCatalog& catalog, Writers& out) {
+  const bool has_ties = std::ranges::any_of(market.branches(), [](const v1::Branch& branch) {
+    return std::ranges::any_of(branch.slots(), [](const v1::SlotGroup& group) {
+      return group.admit_ties() || group.admit_twins();
+    });
+  });
+  std::vector<std::string> header = {"branch",   "slot",     "count",
+                                     "eligible", "order_by", "unfilled_to"};
+  if (has_ties) header.insert(header.end(), {"admit_ties", "admit_twins"});
+  out[kSlots].Start(header);
+  out[kBranches].Start({"branch"}, catalog.branches);
+  out[kMinimums].Start({"branch", "slot", "minimum", "count", "eligible"});
   for (const v1::Branch& branch : market.branches()) {
-    branches.Text(branch.id());
-    EndWithAttributes(branches, catalog.branches, branch.attributes());
-    for (const v1::SlotGroup& group : branch.slots()) {
-      slots.Text(branch.id());
-      slots.Text(group.id());
-      slots.Number(group.count());
-      WriteRow(slots, {group.eligible(), group.order_by(), group.unfilled_to()});
+    out[kBranches].Exact(branch.id()).End(branch.attributes());
+    for (int g = 0; g < branch.slots_size(); ++g) {
+      const v1::SlotGroup& group = branch.slots(g);
+      out[kSlots]
+          .Text(branch.id())
+          .Exact(group.id())
+          .Number(group.count())
+          .Text(group.eligible())
+          .Text(group.order_by())
+          .Text(group.unfilled_to());
+      if (has_ties) out[kSlots].Flag(group.admit_ties()).Flag(group.admit_twins());
+      out[kSlots].End();
+      for (const v1::Minimum& minimum : group.minimums())
+        out[kMinimums]
+            .Text(branch.id())
+            .Text(SlotId(branch, g))
+            .Text(minimum.id())
+            .Number(minimum.count())
+            .Text(minimum.eligible())
+            .End();
     }
   }
-}
-
-void WriteSettings(const v1::Market& market, const AttributeCatalog& catalog, bool declare,
-                   SheetWriter& out) {
-  WriteRow(out, {"setting", "value"});
-  WriteRow(out, {"seed", market.lottery().seed()});
-  WriteRow(out, {"per_branch", market.lottery().per_branch() ? "yes" : "no"});
-  for (const std::string& name : catalog.optional) WriteRow(out, {"optional_attribute", name});
-  if (!declare) return;
-  WriteRow(out, {"decimal", "."});
-  Types all = catalog.agents;
-  all.insert(catalog.contracts.begin(), catalog.contracts.end());
-  all.insert(catalog.branches.begin(), catalog.branches.end());
-  for (const auto& [name, kind] : all) {
-    const ValueType type = kind == Value::kNumberValue ? ValueType::kNumber
-                           : kind == Value::kBoolValue ? ValueType::kFlag
-                                                       : ValueType::kText;
-    WriteRow(out, {DeclarationOf(type), name});
+  out[kPools].Start({"pool", "branch", "count", "order_by"});
+  for (const v1::Pool& pool : market.pools()) {
+    for (int b = 0; b < std::max(pool.branches_size(), 1); ++b)
+      out[kPools]
+          .Exact(pool.id())
+          .Text(b < pool.branches_size() ? pool.branches(b) : "")
+          .Number(pool.count())
+          .Text(pool.order_by())
+          .End();
   }
 }
 
-absl::StatusOr<NamedParts> WriteSheets(const v1::Market& market, bool declare,
-                                       NewWriter new_writer) {
-  const AttributeCatalog catalog(market);
-  std::array<std::unique_ptr<SheetWriter>, kTableNames.size()> writers;
-  for (auto& writer : writers) writer = new_writer();
-  WriteAgents(market, catalog, *writers[kAgents], *writers[kApplications]);
-  WriteBranches(market, catalog, *writers[kBranches], *writers[kSlots]);
-  WriteSettings(market, catalog, declare, *writers[kSettings]);
-  NamedParts sheets;
-  for (size_t kind = 0; kind < writers.size(); ++kind) {
-    ASSIGN_OR_RETURN(std::string content, writers[kind]->Finish());
-    sheets.emplace_back(kTableNames[kind], std::move(content));
-  }
-  return sheets;
-}
-
-// Each Same... returns an error that describes the first thing that was not read back as written.
-
-absl::Status SameText(absl::string_view what, absl::string_view written, absl::string_view read) {
-  if (written == read) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrCat(what, " ", Quote(written), ", which would be read back as ", Quote(read)));
-}
-
-absl::Status SameAttributes(const std::string& owner, const AttributeMap& written,
-                            const AttributeMap& read) {
-  for (const auto& [name, value] : ValuesOf(written)) {
-    const auto found = read.find(name);
-    const Value& other = found == read.end() ? Value::default_instance() : found->second;
-    if (other.kind_case() == value->kind_case() && other.number_value() == value->number_value() &&
-        other.bool_value() == value->bool_value() &&
-        other.string_value() == value->string_value()) {
-      continue;
+void WriteRankings(const v1::Market& market, TableWriter& out) {
+  const bool has_pools = std::ranges::any_of(market.pools(), &v1::Pool::has_ranking);
+  std::vector<std::string> header = {"branch", "slot", "rank", "agent", "terms"};
+  if (has_pools) header.insert(header.begin(), "pool");
+  out.Start(header);
+  const auto write = [&](const std::string& pool, const std::string& branch,
+                         const std::string& slot, const v1::Ranking& ranking) {
+    // A ranking of nobody has one row, with no agent.
+    for (int i = 0; i < std::max(ranking.contracts_size(), 1); ++i) {
+      const v1::RankedContract& contract = i < ranking.contracts_size()
+                                               ? ranking.contracts(i)
+                                               : v1::RankedContract::default_instance();
+      if (has_pools) out.Text(pool);
+      out.Text(branch)
+          .Text(slot)
+          .Number(i + 1)
+          .Text(contract.agent())
+          .Exact(contract.terms())
+          .End();
     }
-    return absl::InvalidArgumentError(absl::StrCat(
-        "the attribute ", Quote(name), " of ", Quote(owner),
-        value->has_string_value() ? ", " + Quote(value->string_value()) : "",
-        ", which would be read back as ", found == read.end() ? "missing" : "another value"));
+  };
+  for (const v1::Branch& branch : market.branches()) {
+    for (int g = 0; g < branch.slots_size(); ++g) {
+      if (branch.slots(g).has_ranking())
+        write("", branch.id(), SlotId(branch, g), branch.slots(g).ranking());
+    }
   }
-  return absl::OkStatus();
+  for (const v1::Pool& pool : market.pools()) {
+    if (pool.has_ranking()) write(pool.id(), "", "", pool.ranking());
+  }
 }
 
-absl::Status SameBranch(const v1::Branch& written, const v1::Branch& read) {
-  RETURN_IF_ERROR(SameText("the branch", written.id(), read.id()));
-  RETURN_IF_ERROR(SameAttributes(written.id(), written.attributes(), read.attributes()));
-  if (written.slots_size() != read.slots_size())
-    return absl::InvalidArgumentError("the slots of " + Quote(written.id()));
-  for (int g = 0; g < written.slots_size(); ++g) {
-    const v1::SlotGroup &a = written.slots(g), &b = read.slots(g);
-    RETURN_IF_ERROR(SameText("the slot", a.id(), b.id()));
-    RETURN_IF_ERROR(SameText("the rule", absl::StripAsciiWhitespace(a.eligible()), b.eligible()));
-    RETURN_IF_ERROR(SameText("the rule", absl::StripAsciiWhitespace(a.order_by()), b.order_by()));
-    RETURN_IF_ERROR(SameText("the slot", a.unfilled_to(), b.unfilled_to()));
+absl::StatusOr<std::string> WriteSettings(const v1::Market& market, const AttributeCatalog& catalog,
+                                          const Types& declared, const FragileTexts& fragile,
+                                          NewWriter new_writer) {
+  TableWriter out(new_writer(), nullptr);
+  const auto write = [&](absl::string_view name, absl::string_view value) {
+    out.Text(name).Text(value).End();
+  };
+  out.Start({"setting", "value"});
+  write("seed", market.lottery().seed());
+  write("per_branch", market.lottery().per_branch() ? "yes" : "no");
+  if (market.lottery().per_family()) write("per_family", "yes");
+  if (market.has_fallback()) write("fallback", "yes");
+  v1::Market policy = WithoutAgents(market);
+  for (const RuleSetting& rule : RuleSettings()) {
+    if (!rule.in(policy).empty()) write(rule.name, rule.in(policy));
   }
-  return absl::OkStatus();
+  for (const std::string& name : catalog.optional) write("optional_attribute", name);
+  if (std::ranges::any_of(declared,
+                          [](const auto& each) { return each.second == Value::kNumberValue; }))
+    write("decimal", ".");
+  for (const auto& [name, kind] : declared) {
+    write(DeclarationOf(kind == Value::kNumberValue ? ValueType::kNumber
+                        : kind == Value::kBoolValue ? ValueType::kFlag
+                                                    : ValueType::kText),
+          name);
+  }
+  for (const auto& [name, value] : fragile.Settings()) write(name, value);
+  return out.Finish();
 }
 
-absl::Status SameAgent(const v1::Agent& written, const v1::Agent& read) {
-  RETURN_IF_ERROR(SameText("the agent", written.id(), read.id()));
-  RETURN_IF_ERROR(SameAttributes(written.id(), written.attributes(), read.attributes()));
-  if (written.preferences_size() != read.preferences_size())
-    return absl::InvalidArgumentError("the list of " + Quote(written.id()));
-  for (int k = 0; k < written.preferences_size(); ++k) {
-    const v1::Preference &a = written.preferences(k), &b = read.preferences(k);
-    RETURN_IF_ERROR(SameText("the branch", a.branch(), b.branch()));
-    RETURN_IF_ERROR(SameText("the terms", a.terms(), b.terms()));
-    RETURN_IF_ERROR(SameAttributes(written.id(), a.attributes(), b.attributes()));
-  }
-  return absl::OkStatus();
-}
-
-absl::Status SameMarket(const v1::Market& written, TableSet set) {
-  Findings findings;
-  const absl::StatusOr<MarketFile> file =
-      ReadTables(std::move(set), {.keep_unused = true}, findings);
-  if (!file.ok()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("this market, which would be refused on reading:\n", file.status().message()));
-  }
-  const v1::Market& read = file->market;
-  RETURN_IF_ERROR(SameText("the seed", written.lottery().seed(), read.lottery().seed()));
-  for (int b = 0; b < written.branches_size(); ++b) {
-    RETURN_IF_ERROR(SameBranch(written.branches(b), b < read.branches_size()
-                                                        ? read.branches(b)
-                                                        : v1::Branch::default_instance()));
-  }
-  AgentCursor originals(written), copies(read);
-  while (const v1::Agent* agent = originals.Next()) {
-    const v1::Agent* copy = copies.Next();
-    RETURN_IF_ERROR(SameAgent(*agent, copy != nullptr ? *copy : v1::Agent::default_instance()));
-  }
-  return absl::OkStatus();
-}
-
-// Declares the columns' types only if it must: a declaration turns off the care that a column
-// gets once people have edited it.
+// Declares only the columns' types that it must: a declaration turns off some of the care that a
+// column gets once people have edited it. `reopen` may keep what it is given.
 absl::Status WriteLosslessly(
     const v1::Market& market, NewWriter new_writer,
-    absl::FunctionRef<absl::StatusOr<TableSet>(NamedParts)> keep_and_reopen) {
-  for (const v1::Branch& branch : market.branches()) {
-    if (std::any_of(branch.slots().begin(), branch.slots().end(),
-                    [](const auto& group) { return group.has_ranking(); })) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("a ranking, which branch ", Quote(branch.id()), " has"));
+    absl::FunctionRef<absl::StatusOr<TableSet>(NamedParts& sheets, const Writers& writers)>
+        reopen) {
+  const AttributeCatalog catalog(market);
+  FragileTexts fragile;
+  const bool is_csv = new_writer == NewCsvWriter;  // A workbook's cells say that they are text.
+  if (is_csv) fragile.Add("seed", market.lottery().seed());
+  Writers writers;
+  for (size_t kind = 0; kind < kTableNames.size(); ++kind)
+    writers.emplace_back(new_writer(), is_csv ? &fragile : nullptr);
+  WriteAgents(market, catalog, writers);
+  WriteBranches(market, catalog, writers);
+  WriteRankings(market, writers[kRankings]);
+  NamedParts sheets;
+  for (size_t kind = 0; kind < writers.size(); ++kind) {
+    ASSIGN_OR_RETURN(std::string content, writers[kind].Finish());
+    sheets.emplace_back(kTableNames[kind], std::move(content));
+  }
+
+  Types all = catalog.agents, declared;
+  all.insert(catalog.contracts.begin(), catalog.contracts.end());
+  all.insert(catalog.branches.begin(), catalog.branches.end());
+  for (int attempt = 0;; ++attempt) {
+    ASSIGN_OR_RETURN(sheets[kSettings].second,
+                     WriteSettings(market, catalog, declared, fragile, new_writer));
+    ASSIGN_OR_RETURN(TableSet set, reopen(sheets, writers));
+    const absl::StatusOr<MarketFile> file = ReadTables(std::move(set), {.keep_unused = true});
+    std::set<std::string> changed;
+    absl::Status status =
+        file.ok()
+            ? SameMarket(market, file->market, changed)
+            : absl::InvalidArgumentError(absl::StrCat(
+                  "this market, which would be refused on reading:\n", file.status().message()));
+    for (size_t i = 0; file.ok() && i < file->account.sources.size(); ++i) {
+      for (const Account::Column& column : file->account.sources[i].columns) {
+        if (column.suspect) changed.insert(column.header);
+      }
     }
+    const size_t before = declared.size();
+    for (const auto& each : all) {
+      if (changed.contains(each.first) || (!status.ok() && (changed.empty() || attempt > 0)))
+        declared.insert(each);
+    }
+    if (declared.size() == before) return status;
   }
-  absl::Status status;
-  for (const bool declare : {false, true}) {
-    ASSIGN_OR_RETURN(NamedParts sheets, WriteSheets(market, declare, new_writer));
-    ASSIGN_OR_RETURN(TableSet set, keep_and_reopen(std::move(sheets)));
-    status = SameMarket(market, std::move(set));
-    if (status.ok()) break;
-  }
-  return status;
 }
 
 }  // namespace
 
+bool IsNeedless(size_t kind, const std::string& csv) {
+  return kind > kSettings && csv.find('\n') + 1 == csv.size();
+}
+
 absl::StatusOr<NamedParts> MarketToCsv(const v1::Market& market) {
   NamedParts files;
-  RETURN_IF_ERROR(
-      WriteLosslessly(market, NewCsvWriter, [&](NamedParts sheets) -> absl::StatusOr<TableSet> {
-        files = std::move(sheets);
-        TableSet set;
-        Findings findings;
-        for (size_t kind = 0; kind < files.size(); ++kind) {
-          files[kind].first += ".csv";
-          ASSIGN_OR_RETURN(set.sheets[kind],
-                           OpenSheet({files[kind].second}, files[kind].first, "", {}, findings));
-        }
-        return set;
-      }));
+  RETURN_IF_ERROR(WriteLosslessly(market, NewCsvWriter, [&](NamedParts& sheets, const Writers&) {
+    // The large tables are moved once; only the settings differ from one attempt to the next.
+    if (files.empty()) {
+      for (auto& [name, csv] : sheets) files.emplace_back(name + ".csv", std::move(csv));
+    } else {
+      files[kSettings].second = sheets[kSettings].second;
+    }
+    TableSet set;
+    for (const auto& file : files)
+      set.AddFile(file.first, [&file] { return Bytes{file.second}; }, "");
+    return set;
+  }));
   return files;
 }
 
 absl::StatusOr<std::string> MarketToWorkbook(const v1::Market& market) {
   std::string bytes;
-  RETURN_IF_ERROR(WriteLosslessly(market, NewWorksheetWriter,
-                                  [&](NamedParts sheets) -> absl::StatusOr<TableSet> {
-                                    ASSIGN_OR_RETURN(bytes, PackWorkbook(std::move(sheets)));
-                                    Findings findings;
-                                    return OpenWorkbook({bytes}, "the workbook", findings);
-                                  }));
+  RETURN_IF_ERROR(
+      WriteLosslessly(market, NewWorksheetWriter,
+                      [&](NamedParts& sheets, const Writers& writers) -> absl::StatusOr<TableSet> {
+                        NamedParts needed;
+                        for (size_t kind = 0; kind < sheets.size(); ++kind) {
+                          if (kind <= kSettings || writers[kind].has_rows())
+                            needed.push_back(sheets[kind]);
+                        }
+                        ASSIGN_OR_RETURN(bytes, PackWorkbook(std::move(needed)));
+                        return OpenWorkbook({bytes}, "the workbook");
+                      }));
   return bytes;
 }
 

@@ -12,8 +12,12 @@
 
 namespace slotmatch::tables {
 
-// The name and CSV text of all five tables, in the order of TableKind.
+// The name and CSV text of every table, in the order of TableKind. One that comes after the
+// settings has only its header if the market has no use for it.
 absl::StatusOr<NamedParts> MarketToCsv(const v1::Market& market);
+
+// Whether a file of MarketToCsv is such a table.
+bool IsNeedless(size_t kind, const std::string& csv);
 
 absl::StatusOr<std::string> MarketToWorkbook(const v1::Market& market);
 

@@ -34,7 +34,8 @@ void ReadCells(Values& values, const Usage& usage, const TextIndex& branch_ids,
     if (usage.texts.contains(text) || (usage.meets_branch_id && branch_ids.Find(text) != kNone))
       continue;
     errors[entry] = IsErrorCell(text);
-    if (IsMissingMark(text)) {
+    // Otherwise all who have a dash would be one family.
+    if (IsMissingMark(text) || (usage.is_id && MayMeanMissing(text))) {
       if (text[0] == '#' && !std::exchange(warned, true)) {
         findings.Warn(PlaceOf(values, entry), Quote(text), " is read as missing, here and below");
       }
@@ -185,6 +186,22 @@ void ReadVerbatim(Values& values) {
   values.texts.resize(values.column->entries());
   for (uint32_t entry = 0; entry < values.texts.size(); ++entry) {
     values.texts[entry] = std::string(values.column->text(entry));
+  }
+}
+
+void WarnOfNearLiterals(Columns columns, const Usage& usage, Findings& findings) {
+  absl::flat_hash_map<std::string, absl::string_view> literals;
+  for (const std::string& text : usage.texts) literals[SpellingKey(text)] = text;
+  for (const Values* values : columns) {
+    for (uint32_t entry = 1; entry < values->texts.size() && !literals.empty(); ++entry) {
+      const std::string& text = values->texts[entry];
+      const auto literal = literals.find(SpellingKey(text));
+      if (literal == literals.end() || usage.texts.contains(text)) continue;
+      findings.Warn(PlaceOf(*values, entry), Quote(text), " does not match a rule's ",
+                    Quote(literal->second),
+                    ", since a text_column is exact; a spreadsheet may have respelt it");
+      break;
+    }
   }
 }
 

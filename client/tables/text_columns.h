@@ -16,6 +16,9 @@ namespace slotmatch::tables {
 // Takes every cell as it stands.
 void ReadVerbatim(Values& values);
 
+// For text that is taken as it stands: warns if a cell is a rule's literal but for its spelling.
+void WarnOfNearLiterals(std::span<Values* const> columns, const Usage& usage, Findings& findings);
+
 // N/A is missing; 1.0 is '1'; 501 is '00501'; and Y is 'yes' in a column of flags. Refuses to
 // order numbers as text where that would change their order.
 void ReadTexts(std::span<Values* const> columns, const Usage& usage, const TextIndex& branch_ids,

@@ -91,7 +91,8 @@ class Commands(unittest.TestCase):
             for source, target in zip(chain, chain[1:]):
                 slotmatch("convert", source, "-o", target)
                 self.assertEqual(slotmatch("solve", target, "--format", "json").stdout, answer, target.name)
-        self.assertIn("ranking", slotmatch("convert", PAPER / "example-1.json", "-o", scratch() / "m.xlsx", exit_code=2).stderr)
+        slotmatch("convert", PAPER / "example-1.json", "-o", folder / "ranked.xlsx")
+        self.assertEqual(slotmatch("solve", folder / "ranked.xlsx").stdout, slotmatch("solve", PAPER / "example-1.json").stdout)
 
     def test_a_failure_leaves_the_output_file_as_it_was(self):
         market = market_of("a", "a")

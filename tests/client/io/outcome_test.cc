@@ -43,6 +43,8 @@ TEST(Outcome, ReadsTablesAndRestoresIds) {
   EXPECT_EQ(Read("agent,branch,terms,slot,choice\na,01,cash,1,2\n8,,,,\n"), "a,01,cash,1,2 (8)");
   EXPECT_EQ(Read("Offers\nStudent;School\n7;1\n8.0;NA\n a ;N/A\nzed;nowhere\n"),
             "007,01,,,0 8,NA,,,0 zed,nowhere,,,0 (a)");
+  EXPECT_EQ(Read("agent, branch, terms, slot, choice\na, 01, , 1, 2\n"), "a,01,,1,2 ");
+  EXPECT_EQ(Read("agent,branch,terms,slot,choice,origin\na,01,,1,0,kept\n"), "a,01,,1,0 ");
   EXPECT_EQ(Read("agent,branch\n"), "");
 }
 

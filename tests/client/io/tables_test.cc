@@ -10,7 +10,7 @@ using testing::Contains;
 
 constexpr char kSlots[] = "branch,count,order_by\nn,1,score DESC\ns,2,score DESC\n";
 constexpr char kApplications[] = "agent,choice,branch,score\nann,1,n,9.5\nann,2,s,8\nbo,1,s,\n";
-constexpr char kAgents[] = "ann: n{score=9.5} s{score=8}; bo: s";
+constexpr char kTwoAgents[] = "ann: n{score=9.5} s{score=8}; bo: s";
 constexpr char kPlainSlots[] = "branch,count\nn,1\ns,2\n";
 
 std::string WithApplications(const std::string& csv, const ReadOptions& options = {}) {
@@ -47,7 +47,7 @@ TEST(Tables, EverydayVariantsGiveTheSameMarket) {
       std::string(kApplications) + "Total,,,17.5\n\nSource: the admissions office\n",
   };
   // NOLINTEND(bugprone-suspicious-missing-comma)
-  for (const std::string& csv : variants) EXPECT_EQ(WithApplications(csv), kAgents) << csv;
+  for (const std::string& csv : variants) EXPECT_EQ(WithApplications(csv), kTwoAgents) << csv;
 }
 
 TEST(Tables, SlotsKeepTheirOrderAndRules) {
@@ -102,7 +102,9 @@ TEST(Tables, RefusesRowsThatWouldBeMisread) {
 
 TEST(Tables, HeadersAreMappedOrRefusedButNotGuessed) {
   const std::string csv = "Who,rank,preference,branch,Points\nann,1,2,n,3\nann,2,1,s,4\n";
-  EXPECT_THAT(WithApplications(csv), Mentions({"--column agent=HEADER", "--column choice=HEADER"}));
+  EXPECT_THAT(WithApplications(csv), Mentions({"--column choice=HEADER"}));
+  EXPECT_THAT(WithApplications("Email,Full name,choice,branch\na@x,Ann,1,n\n"),
+              Mentions({"--column agent=HEADER"}));
   EXPECT_EQ(
       WithApplications(
           csv, {.columns = {{"agent", "who"}, {"choice", "preference"}, {"score", "Points"}}}),
@@ -137,6 +139,9 @@ TEST(Tables, AgentsTableGivesOrderAndSpelling) {
 TEST(Tables, IdsThatLookAlikeAreOne) {
   EXPECT_EQ(WithAgents("agent\nZoe\u0308\nLi Na\n", "Zo\u00EB,1,n\nLi\u00A0Na,1,\uFF53\n"),
             "Zo\u00EB: n; Li Na: s");
+  EXPECT_EQ(WithAgents("agent\nLi Na\n", "Li Na,1,n\nLi\u00A0Na,2,s\n"), "Li Na: n s");
+  EXPECT_EQ(WithApplications("agent,choice,branch,score\nLi\u00A0Na,1,n,1\nLi Na,2,s,1\n"),
+            "Li Na: n{score=1} s{score=1}");
   EXPECT_THAT(WithAgents("agent,score\n-,-\na,1\n", "a,1,n\n"), Mentions({"row 2", "not an id"}));
 }
 
@@ -147,8 +152,7 @@ TEST(Tables, NumberedColumnsReplaceApplications) {
       "ann: s/cash n; bo:");
   EXPECT_EQ(WithAgents("agent,First choice,2nd Choice\nann,s,n\n"), "ann: s n");
   EXPECT_EQ(WithAgents("agent,Choice,\n,1,2\nann,s,n\n"), "ann: s n");
-  EXPECT_THAT(WithAgents("agent,choice 1,choise 2\nann,s,n\n"),
-              Mentions({"choise 2", "looks like a choice"}));
+  EXPECT_EQ(WithAgents("agent,choice 1,choise 2\nann,s,n\n"), "ann: s n");
   EXPECT_THAT(WithAgents("agent,choice 1,choice 2\nann,s,s\n"),
               Mentions({R"(row 2, column "choice 2")", "twice"}));
   EXPECT_THAT(WithAgents("agent\nann\n"), Mentions({"no applications table"}));
@@ -184,7 +188,7 @@ TEST(Tables, ATableStandsForItsFolderOnlyByItsOwnName) {
   const Scratch folder({{"slots.csv", kSlots},
                         {"applications.csv", kApplications},
                         {"applications-old.csv", kApplications}});
-  EXPECT_EQ(Describe(ReadMarket(folder.Path("slots.csv"))), kAgents);
+  EXPECT_EQ(Describe(ReadMarket(folder.Path("slots.csv"))), kTwoAgents);
   EXPECT_THAT(Describe(ReadMarket(folder.Path("applications-old.csv"))),
               Mentions({"pass a folder"}));
   EXPECT_THAT(Describe(ReadFolder({{"slots.csv", kSlots}, {"slots.tsv", kSlots}})),
@@ -214,6 +218,20 @@ TEST(Tables, ALargeTableInAnyOrder) {
               Mentions({"row 540004,", "unknown branch"}));
 }
 
+// Large enough for ids to be looked up in batches, and for the lists to be sorted by two threads.
+TEST(Tables, ShuffledApplicationsOfListedAgents) {
+  constexpr int kCount = 70000;
+  std::string agents = "agent\n", applications, expected;
+  for (int i = 0; i < kCount; ++i) {
+    absl::StrAppend(&agents, "a", i, "\n");
+    absl::StrAppend(&applications, "a", i * 7919 % kCount, ",2,n\na", i * 257 % kCount, ",1,s\n");
+    absl::StrAppend(&expected, i == 0 ? "a" : "; a", i, ": s n");
+  }
+  EXPECT_TRUE(WithAgents(agents, applications) == expected);
+  EXPECT_THAT(WithAgents(agents, applications + "b,1,n\n"),
+              Mentions({"row 140002,", "unknown agent"}));
+}
+
 TEST(Tables, ALargeTableIsNotCutInsideACell) {
   std::string note;
   while (note.size() < (9 << 20)) note += "cy,1,n,5,a line that looks like a row of the table\n";
@@ -227,8 +245,7 @@ TEST(Tables, NoChoiceIsLostToItsHeader) {
     EXPECT_EQ(WithAgents(absl::StrCat("agent,Choice 1 (required),", second, "\nann,n,s\n")),
               "ann: n s");
   for (const char* second : {"What is your second choice?", "Choice 2 (day school)"}) {
-    EXPECT_THAT(WithAgents(absl::StrCat("agent,Choice 1,", second, "\nann,n,s\n")),
-                Mentions({second, "looks like a choice", "--column"}));
+    EXPECT_EQ(WithAgents(absl::StrCat("agent,Choice 1,", second, "\nann,n,s\n")), "ann: n s");
   }
   EXPECT_EQ(WithAgents("agent,Choice 1,Reason for first choice\nann,n,near\n"), "ann: n");
 }
@@ -237,8 +254,8 @@ TEST(Tables, AFormsExportMayBeCalledApplications) {
   Files files = {{"slots.csv", kPlainSlots},
                  {"applications.csv", "Student ID,Choice 1,Choice 2\nann,s,n\n"}};
   EXPECT_EQ(Describe(ReadFolder(files)), "ann: s n");
-  files["agents.csv"] = "agent\nann\n";
-  EXPECT_THAT(Describe(ReadFolder(files)), Mentions({"a column for each choice"}));
+  files["agents.csv"] = "agent\nbo\nann\n";
+  EXPECT_EQ(Describe(ReadFolder(files)), "bo:; ann: s n");
 }
 
 TEST(Tables, SaysWhatWouldOtherwisePassUnnoticed) {

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "absl/strings/str_replace.h"
 #include "client/forms/market_forms.h"
 #include "client/sheets/output_file.h"
 #include "tests/client/io/test_files.h"
@@ -93,7 +94,7 @@ TEST(WriteMarket, EveryFormatGivesTheMarketBackInTheSameBytes) {
 TEST(WriteMarket, EveryFormatKeepsEveryPolicy) {
   const Scratch scratch;
   for (const v1::Market& market : {FromJson(kPolicies), ToColumns(FromJson(kPolicies))}) {
-    for (const std::string name : {"m.json", "m.txtpb", "m.binpb"}) {
+    for (const std::string name : {"m.json", "m.txtpb", "m.binpb", "m.xlsx", "m"}) {
       ASSERT_EQ(Failure(market, scratch.Path(name)), "");
       const auto file = ReadMarket(scratch.Path(name));
       ASSERT_TRUE(file.ok()) << file.status();
@@ -126,7 +127,6 @@ TEST(WriteMarket, BinaryIsInColumnsAndKeepsANameThatIsAlwaysNull) {
 TEST(WriteMarket, RefusesLossAndLeavesNothing) {
   const Scratch scratch;
   const std::pair<const char*, const char*> cases[] = {
-      {R"({"branches": [{"id": "n", "slots": [{"count": 1, "ranking": {}}]}]})", "a ranking"},
       {R"({"agents": [{"id": "a "}]})", R"(the agent "a ")"},
       {R"({"agents": [{"id": "1.0"}]})", R"(read back as "1")"},
       {R"({"agents": [{"id": "a", "attributes": {"x": ""}}]})", R"(the attribute "x")"},
@@ -151,6 +151,36 @@ TEST(WriteMarket, ReplacesAFoldersTablesAndNothingElse) {
               Mentions({"students.csv", "clash"}));
   EXPECT_THAT(Failure({}, Scratch(Files{{"Slots.tsv", ""}}).Path()),
               Mentions({"Slots.tsv", "clash"}));
+}
+
+TEST(WriteMarket, LeavesNoPolicyOfAnEarlierMarket) {
+  const Scratch folder;
+  ASSERT_EQ(Failure(FromJson(kPolicies), folder.Path()), "");
+  ASSERT_EQ(Failure(FromJson(kAwkward), folder.Path()), "");
+  EXPECT_EQ(MarketToJson(ReadMarket(folder.Path(), {.keep_unused = true})->market), kAwkward);
+}
+
+TEST(WriteMarket, TablesOutlastASpreadsheetOrSaySo) {
+  const Scratch folder;
+  ASSERT_EQ(Failure(FromJson(R"({"agents": [
+      {"id": "007", "attributes": {"zip": "02134", "code": "1.10", "note": "N/A"}, "preferences": [{"branch": "n"}]},
+      {"id": "120", "attributes": {"zip": "10001", "code": "1.1"}}],
+    "branches": [{"id": "n", "slots": [{"count": 1, "eligible": "zip = '02134' AND code = '1.10' AND note <> 'x'"}]}],
+    "lottery": {"seed": "01"}})"),
+                    folder.Path()),
+            "");
+  EXPECT_THAT(ReadMarket(folder.Path())->warnings, testing::IsEmpty());
+  Files saved;
+  for (const std::string& name : folder.List()) {
+    saved[name] = absl::StrReplaceAll(
+        folder.Read(name),
+        {{"\n007,", "\n7,"}, {",02134", ",2134"}, {"1.10,N", "1.1,N"}, {"seed,01", "seed,1"}});
+  }
+  const auto file = ReadFolder(saved);
+  EXPECT_THAT(Describe(file), Mentions({"007{", "zip='02134'"}));
+  EXPECT_THAT(file->warnings, testing::IsSupersetOf({Mentions({R"(code no longer has "1.10")"}),
+                                                     Mentions({R"(seed no longer has "01")"}),
+                                                     Mentions({"restored the leading zeros"})}));
 }
 
 TEST(WriteMarket, AFailedWriteChangesNoTable) {

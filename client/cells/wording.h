@@ -1,0 +1,27 @@
+// Finds the numbers in words such as "Your 2nd choice".
+
+#ifndef SLOTMATCH_CLIENT_CELLS_WORDING_H_
+#define SLOTMATCH_CLIENT_CELLS_WORDING_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+
+namespace slotmatch::tables {
+
+struct Numbering {
+  std::vector<int> numbers;  // Left to right; only the ordinal, if there is one.
+  bool is_ordinal = false;
+  std::string letters;  // The other words, run together in lower case.
+};
+
+Numbering NumberingOf(absl::string_view text);
+
+// The rank that a cell gives: 2, 1.5, "2nd choice", "Choice 2", "#2" or "1 (best)".
+std::optional<double> ParseRank(absl::string_view text);
+
+}  // namespace slotmatch::tables
+
+#endif  // SLOTMATCH_CLIENT_CELLS_WORDING_H_

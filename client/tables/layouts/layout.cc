@@ -1,0 +1,78 @@
+#include "client/tables/layouts/layout.h"
+
+#include <utility>
+
+#include "client/cells/cell_text.h"
+#include "core/base/text.h"
+
+namespace slotmatch::tables {
+
+ChosenLayout ChooseLayout(Source& source, const Draft& draft) {
+  const IdFinder branches(draft.branches);
+  const std::string& flag = draft.options.layout;
+  ChosenLayout best;
+  const Layout* rival = nullptr;
+  for (const Layout* layout :
+       {&kRowsLayout, &kChoicesLayout, &kRanksLayout, &kRatingsLayout, &kListLayout}) {
+    if (!flag.empty() && flag != layout->flag) continue;
+    Recognition found = layout->recognise(source, draft, branches);
+    if (found.evidence == Evidence::kNone || found.evidence < best.recognition.evidence) continue;
+    if (found.evidence == best.recognition.evidence) {
+      rival = layout;
+      continue;
+    }
+    best = {layout, std::move(found)};
+    rival = nullptr;
+    if (best.recognition.evidence == Evidence::kWords) break;
+  }
+  Recognition& found = best.recognition;
+  if (!flag.empty()) found.warning = found.refusal = "";
+  if (rival != nullptr) {
+    std::string example;
+    for (const Heading& heading : found.header.headings) {
+      if (example.empty() && !heading.name.empty() && !heading.is_attribute &&
+          heading.name != "agent")
+        example = heading.text;
+    }
+    found.refusal =
+        absl::StrCat("with columns such as ", Quote(example), ", the table could have ",
+                     best.layout->description, ", or ", rival->description,
+                     "; say which with --layout ", best.layout->flag, " or --layout ", rival->flag);
+  }
+  if (best.layout != nullptr)
+    NameOnlyIdColumn(found.header, "agent", best.layout->row_for_each_agent);
+  return best;
+}
+
+TableSpec AgentsSpec(const Draft& draft) {
+  return {.required = {"agent"}, .attributes = NamesOf(draft.usage.names())};
+}
+
+int ChoiceMapping(const Heading& heading, const ReadOptions& options) {
+  for (size_t m = 0; m < options.columns.size(); ++m) {
+    const std::string key = NameKey(options.columns[m].second);
+    if (NameKey(options.columns[m].first) == "choice" &&
+        (key == NameKey(heading.text) || key == NameKey(heading.wording())))
+      return static_cast<int>(m);
+  }
+  return -1;
+}
+
+void ForEachList(const RowValues& agents, Draft& draft, absl::FunctionRef<void(uint32_t row)> add) {
+  Contracts& contracts = draft.contracts;
+  for (const uint32_t row : FirstRows(agents, draft.agents.ids.size())) {
+    contracts.starts.push_back(contracts.size());
+    if (row != kNone) add(row);
+  }
+  contracts.starts.push_back(contracts.size());
+}
+
+void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t branch,
+                 uint32_t rank) {
+  contracts.rows.push_back(row);
+  contracts.columns.push_back(column);
+  contracts.branches.push_back(branch);
+  contracts.ranks.push_back(rank);
+}
+
+}  // namespace slotmatch::tables

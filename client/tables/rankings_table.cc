@@ -1,0 +1,315 @@
+#include "client/tables/rankings_table.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <span>
+#include <tuple>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/match.h"
+#include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
+#include "client/tables/choose_table.h"
+#include "client/tables/id_finder.h"
+#include "client/tables/slots_table.h"
+#include "core/base/text.h"
+
+namespace slotmatch::tables {
+namespace {
+
+enum class RankingsForm { kRows, kColumns, kMatrix };
+
+struct RankedEntry {
+  uint32_t owner;  // A branch, or a pool's number after the branches'.
+  uint32_t slot;   // From 1; 0 for the branch as a whole.
+  double rank;
+  uint32_t row, column;
+  uint32_t agent;  // kNone only says that the ranking exists.
+  uint32_t terms;  // kNone for each of the agent's contracts there.
+};
+
+// With a row for each entry, or for each branch.
+void NameRankingRows(Header& header, const IdFinder& agents) {
+  if (!header.Has("agent")) {
+    int count = 0;
+    for (size_t c = 0; c < header.headings.size(); ++c) {
+      if (header.headings[c].free() && agents.Fills(header, c))
+        header.headings[c].name = count++ == 0 ? "agent" : absl::StrCat("agent ", count);
+    }
+  }
+  if (header.Has("agent 2") || header.Has("rank")) return;
+  NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
+  for (size_t c = 0; c < header.headings.size() && !header.Has("rank"); ++c) {
+    const std::vector<absl::string_view> cells = header.Cells(c);
+    if (!header.headings[c].free() || cells.empty() || !ParseNumber(cells[0], '.')) continue;
+    header.faults.push_back(absl::StrCat(
+        "the order could be that of the rows, or of column ", Quote(header.headings[c].text),
+        "; pass --column rank=HEADER if the lowest is best, --ignore HEADER for the rows' order, "
+        "or sort by the column in a rule"));
+  }
+}
+
+std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& draft) {
+  Header header = draft.Propose(
+      source, {.required = {"agent"}, .optional = {"branch", "pool", "slot", "rank", "terms"}});
+  const IdFinder agents(draft.agents), branches(draft.branches);
+  std::vector<size_t> family;
+  if (!header.Has("branch") && !header.Has("pool")) {
+    for (std::vector<size_t>& each : branches.Families(header)) {
+      if (each.size() > family.size()) family = std::move(each);
+    }
+    if (family.size() < 2) NameByIds(header, "branch", branches);
+  }
+  if (header.Has("branch") || header.Has("pool") || family.empty()) {
+    for (Heading& heading : header.headings) heading.subject = kNone;
+    NameRankingRows(header, agents);
+    if (!header.Has("pool")) header.spec.required.emplace_back("branch");
+    return {std::move(header), RankingsForm::kRows};
+  }
+  const bool has_agents =
+      std::ranges::any_of(family, [&](size_t c) { return agents.Fills(header, c); });
+  for (size_t c = 0; c < header.headings.size(); ++c) {
+    Heading& heading = header.headings[c];
+    if (std::ranges::count(family, c) == 0) heading.subject = kNone;
+    if (heading.subject != kNone)
+      heading.name = absl::StrCat("ranking of ", draft.branches.ids[heading.subject]);
+  }
+  if (!has_agents) NameByIds(header, "agent", agents);
+  if (header.Has("agent")) return {std::move(header), RankingsForm::kMatrix};
+  header.spec.required.clear();
+  return {std::move(header), RankingsForm::kColumns};
+}
+
+class RankingsReader {
+ public:
+  RankingsReader(Table& table, Draft& draft)
+      : table_(table), draft_(draft), findings_(draft.findings) {}
+
+  void Read(RankingsForm form) {
+    if (Column* ranks = table_.Find("rank"); ranks != nullptr && form != RankingsForm::kMatrix)
+      ranks_ = RanksOf(*ranks);
+    if (form == RankingsForm::kRows) ReadRows();
+    for (uint32_t c = 0; c < table_.columns.size() && form != RankingsForm::kRows; ++c) {
+      if (table_.columns[c].heading.subject != kNone) ReadColumn(c, form == RankingsForm::kMatrix);
+    }
+    // A group's own ranking comes before its branch's, which then passes it by.
+    std::ranges::sort(entries_, {}, [](const RankedEntry& each) {
+      return std::tuple(each.owner, ~each.slot, each.rank, each.row, each.column);
+    });
+    for (auto begin = entries_.begin(), end = begin; begin != entries_.end(); begin = end) {
+      while (end != entries_.end() && end->owner == begin->owner && end->slot == begin->slot) ++end;
+      Assign(*begin, Collect({begin, end}));
+    }
+    if (table_.Find("slot") == nullptr && table_.Find("pool") == nullptr && !entries_.empty())
+      WarnOfUnranked();
+  }
+
+ private:
+  RowValues AgentsOf(const Column& column) {
+    return ResolveIds(table_, column, {.noun = "agent", .may_be_blank = true}, draft_.agents,
+                      findings_);
+  }
+
+  // Each row's number, or NaN.
+  std::vector<double> RanksOf(Column& column) {
+    column.SpellIntegers();
+    std::vector<double> of_entry(column.entries(), NAN), ranks;
+    std::vector<bool> bad(column.entries());
+    for (uint32_t entry = 1; entry < column.entries(); ++entry) {
+      const absl::string_view text = column.text(entry);
+      of_entry[entry] = ParseRank(text).value_or(NAN);
+      bad[entry] = of_entry[entry] <= 0
+                       ? column.heading.subject != kNone
+                       : std::isnan(of_entry[entry]) && (!MayMeanMissing(text) || text[0] == '#');
+    }
+    ReportCells({&table_, &column}, bad,
+                "is not a rank from 1; if it means not ranked, pass it to --blank", findings_);
+    ranks.reserve(table_.size());
+    for (const uint32_t code : column.codes) ranks.push_back(of_entry[code]);
+    return ranks;
+  }
+
+  void Add(uint32_t owner, uint32_t slot, uint32_t row, uint32_t column, uint32_t agent,
+           uint32_t terms) {
+    if (agent != kNone && !ranks_.empty() && std::isnan(ranks_[row])) {
+      return findings_.Fault(table_.Place(row, *table_.Find("rank")),
+                             "the rank is missing; number it, or delete the row");
+    }
+    entries_.push_back({owner, slot,
+                        agent == kNone   ? -INFINITY
+                        : ranks_.empty() ? row * 1e5 + column
+                                         : ranks_[row],
+                        row, column, agent, terms});
+  }
+
+  void ReadRows() {
+    IdIndex pool_ids;
+    pool_ids.source = "the pools table";
+    for (const v1::Pool& pool : draft_.market.pools()) pool_ids.ids.Intern(pool.id());
+    const auto owners = [&](const char* role, IdIndex& ids) {
+      return table_.Find(role) == nullptr
+                 ? RowValues{}
+                 : ResolveIds(table_, *table_.Find(role), {.noun = role, .may_be_blank = true}, ids,
+                              findings_);
+    };
+    const RowValues branches = owners("branch", draft_.branches), pools = owners("pool", pool_ids);
+    const RowValues terms = table_.Find("terms") == nullptr
+                                ? RowValues{}
+                                : draft_.ReadTerms(table_, *table_.Find("terms"));
+    SlotFinder slots(table_, draft_);
+    for (uint32_t c = 0; c < table_.columns.size(); ++c) {
+      if (!absl::StartsWith(table_.columns[c].heading.name, "agent")) continue;
+      const RowValues agents = AgentsOf(table_.columns[c]);
+      for (uint32_t row = 0; row < table_.size(); ++row) {
+        const uint32_t branch = branches.column == nullptr ? kNone : branches[row],
+                       pool = pools.column == nullptr ? kNone : pools[row];
+        if ((branch == kNone) == (pool == kNone)) {
+          if (findings_.ok())
+            findings_.Fault(table_.Place(row), "a row names either a branch or a pool");
+          continue;
+        }
+        Add(pool == kNone ? branch : draft_.branches.ids.size() + pool,
+            pool == kNone ? slots(row, branch) : 0, row, c, agents[row],
+            terms.column == nullptr ? kNone : terms[row]);
+      }
+    }
+  }
+
+  void ReadColumn(uint32_t c, bool has_ranks) {
+    Column& column = table_.columns[c];
+    const uint32_t branch = column.heading.subject;
+    const RowValues agents = AgentsOf(has_ranks ? *table_.Find("agent") : column);
+    if (has_ranks) ranks_ = RanksOf(column);
+    Add(branch, 0, 0, c, kNone, kNone);
+    const size_t before = entries_.size();
+    for (uint32_t row = 0; row < table_.size(); ++row) {
+      if (agents[row] != kNone && !(has_ranks && std::isnan(ranks_[row])))
+        Add(branch, 0, row, c, agents[row], kNone);
+    }
+    if (entries_.size() == before)
+      findings_.Warn(table_.Place(column), "it ranks nobody, so the branch admits nobody");
+  }
+
+  v1::Ranking Collect(std::span<const RankedEntry> entries) {
+    v1::Ranking ranking;
+    absl::flat_hash_map<std::pair<uint32_t, uint32_t>, uint32_t> row_of;
+    const RankedEntry* last = nullptr;
+    for (const RankedEntry& entry : entries) {
+      if (entry.agent == kNone) continue;
+      const absl::string_view id = draft_.agents.ids[entry.agent];
+      const auto place = [&] { return table_.Place(entry.row, table_.columns[entry.column]); };
+      if (const auto [first, added] = row_of.try_emplace({entry.agent, entry.terms}, entry.row);
+          !added) {
+        findings_.Fault(place(), "agent ", Quote(id), " is ranked twice, here and in row ",
+                        table_.RowNumber(first->second));
+      } else if (last != nullptr && last->rank == entry.rank) {
+        findings_.Fault(place(), "agent ", Quote(id), " has the rank of row ",
+                        table_.RowNumber(last->row),
+                        "; a ranking cannot have a tie. To let the lottery break ties, give the "
+                        "slots the order_by \"rank\"");
+      }
+      last = &entry;
+      for (const uint32_t terms : TermsOf(entry)) {
+        v1::RankedContract& contract = *ranking.add_contracts();
+        contract.set_agent(std::string(id));
+        contract.set_terms(std::string(draft_.terms[terms]));
+      }
+    }
+    return ranking;
+  }
+
+  std::vector<uint32_t> TermsOf(const RankedEntry& entry) const {
+    if (entry.terms != kNone) return {entry.terms};
+    const Contracts& contracts = draft_.contracts;
+    std::vector<uint32_t> terms;
+    for (uint32_t c = contracts.starts[entry.agent];
+         c < contracts.starts[entry.agent + 1] && !contracts.terms.empty(); ++c) {
+      const bool here =
+          contracts.branches[c] == entry.owner || entry.owner >= draft_.branches.ids.size();
+      if (here && std::ranges::count(terms, contracts.terms[c]) == 0)
+        terms.push_back(contracts.terms[c]);
+    }
+    return terms.empty() ? std::vector<uint32_t>{0} : terms;
+  }
+
+  void Assign(const RankedEntry& first, const v1::Ranking& ranking) {
+    if (const uint32_t branches = draft_.branches.ids.size(); first.owner >= branches) {
+      *draft_.market.mutable_pools(first.owner - branches)->mutable_ranking() = ranking;
+      return;
+    }
+    v1::Branch& branch = *draft_.market.mutable_branches(first.owner);
+    bool used = false, by_lottery = false;
+    for (uint32_t slot = 1; std::cmp_less_equal(slot, branch.slots_size()); ++slot) {
+      v1::SlotGroup& group = *branch.mutable_slots(slot - 1);
+      if ((first.slot != 0 && first.slot != slot) || group.has_ranking()) continue;
+      by_lottery |= !group.eligible().empty() && group.order_by().empty();
+      if (!group.eligible().empty() || !group.order_by().empty()) continue;
+      *group.mutable_ranking() = ranking;
+      used = true;
+    }
+    if (by_lottery || (!used && first.slot != 0)) {
+      findings_.Fault(table_.name, "branch ", Quote(branch.id()),
+                      " has a ranking for a group with a rule, and a group cannot have both; give "
+                      "such groups the order_by \"rank\" instead");
+    } else if (!used && ++idle_ <= Findings::kPerCheck) {
+      findings_.Warn(table_.name, "the ranking of branch ", Quote(branch.id()),
+                     " is not used, since each of its groups has an order_by");
+    }
+  }
+
+  void WarnOfUnranked() {
+    std::vector<std::string> ids;
+    for (const v1::Branch& branch : draft_.market.branches()) {
+      if (std::ranges::any_of(branch.slots(), [](const v1::SlotGroup& group) {
+            return !group.has_ranking() && group.order_by().empty();
+          }))
+        ids.push_back(branch.id());
+    }
+    if (!ids.empty())
+      findings_.Warn(table_.name, "no ranking for ", Count(ids.size(), "branch"), ", such as ",
+                     Quote(ids[0]), ", so the lottery decides there");
+  }
+
+  Table& table_;
+  Draft& draft_;
+  Findings& findings_;
+  std::vector<double> ranks_;  // For each row; empty if the rows are in order.
+  std::vector<RankedEntry> entries_;
+  int idle_ = 0;
+};
+
+}  // namespace
+
+void ReadRankings(Draft& draft) {
+  const bool has_order = std::ranges::any_of(draft.market.branches(), [](const v1::Branch& branch) {
+    return std::ranges::any_of(
+        branch.slots(), [](const v1::SlotGroup& group) { return !group.order_by().empty(); });
+  });
+  // Where every group has an order, a file of that name which is no such table is only a stray.
+  const bool has_use = std::ranges::any_of(draft.market.branches(), [](const v1::Branch& branch) {
+    return std::ranges::any_of(branch.slots(),
+                               [](const v1::SlotGroup& group) { return group.order_by().empty(); });
+  });
+  if (!has_use && std::ranges::none_of(draft.set.sources, [&](Source& each) {
+        return each.match && each.match->kind == kRankings && IsSpare(each) &&
+               ProposeRankings(each, draft).first.Fits();
+      })) {
+    return;
+  }
+  Source* source =
+      TakeTable(draft, kRankings, has_order ? Search::kByName : Search::kAnyName,
+                [&](Source& each) { return ProposeRankings(each, draft).first.Fits(); });
+  if (source == nullptr) return;
+  auto [header, form] = ProposeRankings(*source, draft);
+  source->entry.layout = form == RankingsForm::kMatrix    ? "a column of ranks for each branch"
+                         : form == RankingsForm::kColumns ? "a column for each branch"
+                         : header.Has("agent 2")          ? "a row for each branch"
+                         : header.Has("rank")             ? "a row for each entry"
+                                                          : "a row for each entry, best first";
+  if (Table* table = draft.Load(*source, std::move(header)))
+    RankingsReader(*table, draft).Read(form);
+}
+
+}  // namespace slotmatch::tables

@@ -1,0 +1,111 @@
+// Rankings, held seats and the other policies, as people write them in tables.
+
+#include "absl/strings/str_cat.h"
+#include "tests/client/io/test_files.h"
+
+namespace slotmatch {
+namespace {
+
+using testing::Contains;
+
+absl::StatusOr<MarketFile> ReadWith(Files files) {
+  files.insert({{"slots.csv", "branch,slot,count\nn,a,1\nn,b,1\ns,,1\n"},
+                {"applications.csv", "agent,choice,branch\nana,1,n\nana,2,s\nben,1,n\ncai,1,s\n"}});
+  return ReadFolder(files);
+}
+
+// As in "n: ben ana; n: -", for each group; a dash if it has no ranking.
+std::string Rankings(const std::string& csv) {
+  const auto file = ReadWith({{"rankings.csv", csv}});
+  if (!file.ok()) return Describe(file);
+  std::string text;
+  for (const v1::Branch& branch : file->market.branches()) {
+    for (const v1::SlotGroup& group : branch.slots()) {
+      absl::StrAppend(&text, text.empty() ? "" : "; ", branch.id(),
+                      group.has_ranking() ? ":" : ": -");
+      for (const v1::RankedContract& each : group.ranking().contracts()) text += " " + each.agent();
+    }
+  }
+  return text;
+}
+
+TEST(RankingsTable, EachLayoutGivesTheSameRankings) {
+  for (const char* csv : {"School,Position,Student\nn,2,ana\ns,1,cai\nn,1,ben\n",
+                          "School,Student\nn,ben\nn,ana\ns,cai\n", "n,s\nben,cai\nana,\n",
+                          "Rank,n,s\n2,ana,\n1,ben,cai\n", "School,1st,2nd\nn,ben,ana\ns,cai,\n",
+                          "Student,n,s\nana,2,\nben,1,\ncai,,1\n"}) {
+    EXPECT_EQ(Rankings(csv), "n: ben ana; n: ben ana; s: cai") << csv;
+  }
+  EXPECT_EQ(Rankings("branch,slot,rank,agent\nn,b,1,ana\nn,,1,ben\n"), "n: ben; n: ana; s: -");
+}
+
+TEST(RankingsTable, RefusesWhatItWouldHaveToGuess) {
+  EXPECT_THAT(Rankings("branch,rank,agent\nn,1,ana\nn,1,ben\ns,1,cai\ns,2,cai\ns,3,zed\n"),
+              Mentions({"row 3", "tie", "ranked twice", R"(unknown agent "zed")"}));
+  EXPECT_THAT(Rankings("branch,agent,mark\nn,ana,60\nn,ben,70\n"),
+              Mentions({"--column rank=HEADER"}));
+  EXPECT_THAT(ReadWith({{"rankings.csv", "branch,rank,agent\nn,1,ana\n"}})->warnings,
+              Contains(Mentions({R"("s", so the lottery decides)"})));
+}
+
+TEST(RankingsTable, AColumnsFirstAgentMayHaveItsBranchsNumber) {
+  const auto file = ReadFolder({{"slots.csv", "branch,count\n1,1\n2,1\n"},
+                                {"agents.csv", "agent,choice 1\n1,1\n2,1\n"},
+                                {"rankings.csv", "1,2\n1,2\n2,1\n"}});
+  ASSERT_TRUE(file.ok()) << file.status();
+  EXPECT_EQ(file->market.branches(0).slots(0).ranking().ShortDebugString(),
+            R"(contracts { agent: "1" } contracts { agent: "2" })");
+}
+
+TEST(RankingsTable, ARuleMayReadItsRanks) {
+  EXPECT_EQ(
+      Describe(ReadWith({{"slots.csv", "branch,count,order_by\nn,1,rank\ns,1,rank\n"},
+                         {"rankings.csv", "branch,rank,agent\nn,1,ana\nn,1,ben\ns,1,cai\n"}})),
+      "ana: n{rank=1} s; ben: n{rank=1}; cai: s{rank=1}");
+}
+
+TEST(HeldTable, LastRoundsOutcomeIsEnough) {
+  const auto file = ReadWith({{"held.csv",
+                               "agent,branch,terms,slot,choice,origin,final\ncai,n,,b,0,fallback,"
+                               "yes\nben,,,,,,\nana,s,,1,2,new,\n"}});
+  ASSERT_TRUE(file.ok()) << file.status();
+  EXPECT_THAT(file->warnings, testing::IsEmpty());
+  EXPECT_THAT(file->market.held(), testing::IsEmpty());
+  EXPECT_EQ(file->market.agent_blocks(0).held().ShortDebugString(),
+            "rows: 0 rows: 2 branches: 1 branches: 0 slots: 1 slots: 2 final: false final: true");
+  EXPECT_THAT(Describe(ReadWith({{"held.csv", "agent,branch,slot\nana,n,c\nana,s,\nzed,s,\n"}})),
+              Mentions({R"(row 2, column "slot")", "holds a seat already, in row 2",
+                        R"(unknown agent "zed")"}));
+}
+
+TEST(PolicyTables, EveryExpressionTypesItsColumns) {
+  const auto file = ReadWith(
+      {{"settings.csv",
+        "setting,value\nstages,grade DESC\nfamilies.by,home\nfamilies.follow,linked\nLottery "
+        "tickets,CASE zip WHEN '01' THEN 2 END\nfallback.eligible,\"distance(lat, 0, 0, 0) < 5 AND "
+        "coalesce(age, 0) BETWEEN 1 AND 9\"\n"},
+       {"applications.csv",
+        "agent,choice,branch,grade,home,linked,zip,lat,age\nana,1,n,2,12.0,yes,01,1.5,\nana,2,s,2,,"
+        "yes,01,1.5,\nben,,,1,-,0,2,3,7\n"}});
+  EXPECT_EQ(Describe(file),
+            "ana{grade=2 home='12' lat=1.5 linked=true zip='01'}: n s; ben{age=7 grade=1 lat=3 "
+            "linked=false zip='2'}:");
+  EXPECT_THAT(Describe(ReadWith(
+                  {{"settings.csv", "setting,value\nsize,party\n"},
+                   {"applications.csv", "agent,choice,branch,party\nana,1,n,2\nana,2,s,3\n"}})),
+              Mentions({R"(row 3, column "party")", "one for each agent"}));
+}
+
+TEST(PolicyTables, APoolsBranchesMayNameIt) {
+  const auto file = ReadWith({{"slots.csv", "Project,Seats,Supervisor\nn,1,vale\ns,1,vale\n"},
+                              {"pools.csv", "Supervisor,Capacity\nvale,1\n"}});
+  ASSERT_TRUE(file.ok()) << file.status();
+  EXPECT_EQ(file->market.pools(0).ShortDebugString(),
+            R"(id: "vale" count: 1 branches: "n" branches: "s")");
+  EXPECT_THAT(Describe(ReadWith({{"minimums.csv", "branch,count\nn,1\n"}})),
+              Mentions({"2 slot groups"}));
+}
+
+}  // namespace
+
+}  // namespace slotmatch
