@@ -270,7 +270,8 @@ class Transcoder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Transc
 
   // A map's values are scalars, so only one map is open at a time.
   bool MapKey(absl::string_view key) {
-    if (const size_t bytes = 96 + 2 * key.size(); (key_bytes_ += bytes) > most_key_bytes_) {
+    key_bytes_ += 96 + 2 * key.size();
+    if (key_bytes_ > most_key_bytes_) {
       if (!key_memory_.Add(key_bytes_ - std::exchange(most_key_bytes_, key_bytes_)))
         Require(key_memory_.Check());
     }
@@ -459,8 +460,6 @@ class Transcoder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Transc
 // an allocation had failed.
 class ReservingAllocator {
  public:
-  static constexpr bool kNeedFree = true;
-
   explicit ReservingAllocator(const Execution* execution = nullptr) : execution_(execution) {}
 
   void* Realloc(void* memory, size_t old_size, size_t size) {
