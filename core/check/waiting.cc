@@ -1,0 +1,186 @@
+#include "core/check/waiting.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "core/base/status_macros.h"
+#include "core/priority/offer_list.h"
+
+namespace slotmatch {
+namespace {
+
+constexpr size_t kAgentsAtATime = 8192;
+
+}  // namespace
+
+Waiting::Waiting(const Priorities& priorities, const Seating& seating, const Execution& execution)
+    : priorities_(priorities),
+      market_(priorities.market()),
+      seating_(seating),
+      execution_(execution),
+      prefetcher_(market_, &priorities.lottery()) {
+  uint32_t rows = 0;
+  for (size_t i = 0; i < market_.groups().size() && market_.policies().minimums; ++i) {
+    first_row_.push_back(rows);
+    rows += 1 + market_.group(GroupIndex(i)).minimums.size();
+  }
+  AddPart();
+}
+
+void Waiting::AddPart() {
+  LargeVector<Mark>& best = parts_.emplace_back().best;
+  best.reserve(market_.groups().size());
+  for (const GroupIndex index : market_.groups()) {
+    const SlotGroup& group = market_.group(index);
+    for (size_t i = 0; i <= group.minimums.size(); ++i)
+      best.push_back({.rule = group.rule, .has_minimums = !group.minimums.empty()});
+  }
+}
+
+void Waiting::Clear(Part& part) const {
+  for (const GroupIndex group : part.wanted) {
+    Mark* best = &part.best[Row(group)];
+    const size_t rows = 1 + (best->has_minimums ? market_.group(group).minimums.size() : 0);
+    for (size_t i = 0; i < rows; ++i) best[i].contract = {};
+  }
+  part.wanted.clear();
+  part.blocked = false;
+}
+
+inline void Waiting::Note(const Contract& contract, GroupIndex group, Part& part) const {
+  Mark* best = &part.best[Row(group)];
+  // Most contracts lose on their first sort value, and need no test of eligibility.
+  if (best->rule == nullptr && !best->Accepts(market_, group, contract)) return;
+  const auto beats = [&](const Mark& mark) {
+    return !mark.contract.exists() || mark.Against(priorities_, group, contract).first_wins;
+  };
+  if (beats(*best)) {
+    if (!best->Accepts(market_, group, contract)) return;
+    if (!best->contract.exists()) part.wanted.push_back(group);
+    best->Set(priorities_, contract);
+  }
+  if (!best->has_minimums) return;
+  const std::span<const Minimum> minimums = market_.group(group).minimums;
+  for (size_t i = 0; i < minimums.size(); ++i) {
+    if (minimums[i].Counts(contract) && beats(best[1 + i]) &&
+        best->Accepts(market_, group, contract))
+      best[1 + i].Set(priorities_, contract);
+  }
+}
+
+bool Waiting::Blocks(const Contract& contract, GroupIndex index, const Standings& standings) const {
+  const Standing& standing = standings[index];
+  if (standing.full() && !standing.cutoff.exists()) return false;
+  const SlotGroup& group = market_.group(index);
+  if (!Accepts(group, contract) ||
+      RuleOn(priorities_, group, standing, contract).kind != Ruling::kTaken)
+    return false;
+  // A branch that has seated a party reads none of its other contracts. With sizes of 1 those are
+  // rejected all the same, but a larger party may fit where it no longer competes.
+  const Seat& seat = seating_[contract.agent];
+  if (!market_.policies().parties || !seat.matched() || index < seat.group) return true;
+  const Contract own = priorities_.contract(contract.agent, seat);
+  if (own.branch != contract.branch) return true;
+  return index == seat.group && seat != market_.held_seat(contract.agent) &&
+         (!Accepts(group, own) || priorities_.Prefers(group, contract, own));
+}
+
+inline void Waiting::Visit(AgentIndex agent, const Standings& standings, Part& part) const {
+  const Hold hold = market_.hold(agent);
+  const bool parties = market_.policies().parties;
+  ForEachPreferred(priorities_, agent, seating_[agent], execution_,
+                   [&](const Contract& contract, GroupIndex group) {
+                     // The best waiting cannot speak for a held contract, which needs no seat of
+                     // the branch's, or for a smaller party.
+                     if (parties || hold.Is(contract)) [[unlikely]] {
+                       part.blocked |= Blocks(contract, group, standings);
+                       if (!parties) return;
+                     }
+                     Note(contract, group, part);
+                   });
+}
+
+absl::Status Waiting::Check(Cohort cohort, Standings& standings, Findings& findings) {
+  const size_t parts =
+      cohort.size() > 2 * kAgentsAtATime ? std::clamp(execution_.threads, 1, 4) : 1;
+  while (parts_.size() < parts) AddPart();
+  const bool outgrows_cache = market_.groups().size() > 50'000;
+  std::atomic<size_t> next = 0;
+  RETURN_IF_ERROR(ParallelFor(execution_, parts, 1, [&](size_t index, size_t) {
+    Part part = std::move(parts_[index]);  // Apart from the other threads' cache lines.
+    Clear(part);
+    for (size_t begin = 0;
+         (begin = next.fetch_add(kAgentsAtATime)) < cohort.size() && !execution_.Cancelled();) {
+      const size_t end = std::min(cohort.size(), begin + kAgentsAtATime);
+      for (size_t i = begin; i < end; ++i) {
+        if (market_.policies().stages) prefetcher_.Ahead(cohort, i, end);
+        if (outgrows_cache && i + 4 < end) {
+          const AgentIndex soon = cohort[i + 4];
+          for (uint32_t choice = std::min(market_.preferred_count(soon, seating_[soon]), 16U);
+               choice > 0; --choice)
+            PrefetchLine(part.best.data() +
+                         market_.groups(market_.contract(soon, choice).branch).first.value());
+        }
+        Visit(cohort[i], standings, part);
+      }
+    }
+    parts_[index] = std::move(part);
+  }));
+
+  Part& all = parts_[0];
+  const auto for_each_best = [&](const Part& part, const auto& visit) {
+    for (size_t i = 0; i < part.wanted.size() && !execution_.Cancelled(); ++i) {
+      const GroupIndex group = part.wanted[i];
+      for (size_t row = 0; row <= market_.group(group).minimums.size(); ++row) {
+        if (const Contract& contract = part.best[Row(group) + row].contract; contract.exists())
+          visit(contract, group);
+      }
+    }
+  };
+  for (size_t i = 1; i < parts; ++i) {
+    all.blocked |= parts_[i].blocked;
+    for_each_best(parts_[i],
+                  [&](const Contract& contract, GroupIndex group) { Note(contract, group, all); });
+  }
+  for_each_best(all, [&](const Contract& contract, GroupIndex group) {
+    Standing& standing = standings[group];
+    all.blocked |= Blocks(contract, group, standings);
+    if (standing.full() || standing.limited)
+      standing.tie_at_cutoff |=
+          LosesOnlyLottery(priorities_, market_.group(group), contract, standing.cutoff);
+  });
+  for (size_t i = 0; i < all.wanted.size() && market_.policies().minimums; ++i) {
+    const GroupIndex index = all.wanted[i];
+    const SlotGroup& group = market_.group(index);
+    for (size_t row = 0; row < group.minimums.size(); ++row) {
+      MinimumStanding& minimum = standings[index].detail->minimums[row];
+      minimum.tie_at_cutoff = LosesOnlyLottery(
+          priorities_, group, all.best[Row(index) + 1 + row].contract, minimum.cutoff);
+    }
+  }
+  return all.blocked ? ListBlocks(cohort, standings, findings) : execution_.Check();
+}
+
+absl::Status Waiting::ListBlocks(Cohort cohort, const Standings& standings,
+                                 Findings& findings) const {
+  for (size_t i = 0; i < cohort.size(); ++i) {
+    RETURN_IF_ERROR(execution_.Check());
+    ForEachPreferred(priorities_, cohort[i], seating_[cohort[i]], execution_,
+                     [&](const Contract& contract, GroupIndex group) {
+                       if (!Blocks(contract, group, standings)) return;
+                       const Standing& standing = standings[group];
+                       const bool parties = market_.policies().parties;
+                       const bool fits =
+                           parties ? market_.size(contract.agent) <= standing.detail->vacant
+                                   : !standing.full() && !standing.limited;
+                       findings.blocks_that_fit += fits;
+                       findings.blocks.Add({contract, group,
+                                            fits                         ? Cutoff()
+                                            : standing.full() || parties ? standing.cutoff
+                                                                         : standing.limit_cutoff});
+                     });
+  }
+  return execution_.Check();
+}
+
+}  // namespace slotmatch
