@@ -137,7 +137,8 @@ absl::StatusOr<Analysis> Analyze(const Market& market, const Clearing& mechanism
   }
   for (StableOutcome& outcome : analysis.stable_outcomes) {
     const Seating seating = SeatingOf(priorities, outcome.contracts);
-    ASSIGN_OR_RETURN(const SlotAudit audit, AuditSlots(priorities, seating, execution));
+    ASSIGN_OR_RETURN(const SlotAudit audit,
+                     AuditSlots(market, mechanism.lottery, seating, execution));
     outcome.slot_stable = audit.passed();
     outcome.matches_mechanism = seating == mechanism.seating;
     outcome.agent_optimal = std::ranges::all_of(

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/audit/branch_choice.h"
 #include "core/audit/conditions.h"
 #include "core/clear/clearing.h"
 

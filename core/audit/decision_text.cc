@@ -107,52 +107,151 @@ std::string Ineligibility(const Decision& decision, const std::string& who) {
   return text + ".";
 }
 
+// "the only seat", "both seats", "all 30 seats".
+std::string AllSeats(int64_t seats) {
+  return seats == 1   ? "the only seat"
+         : seats == 2 ? "both seats"
+                      : absl::StrCat("all ", Count(seats, "seat"));
+}
+
+// Who has the seats that were not open to contest.
+const char* Keepers(const Market& market) {
+  return !market.policies().stages ? "held from an earlier round"
+         : market.policies().held  ? "held from an earlier round or given in an earlier stage"
+                                   : "given in an earlier stage";
+}
+
+std::string Beaten(const Market& market, const Decision& decision, const std::string& who) {
+  if (decision.own_cutoff.exists()) return OutrankedThenAdmitted(market, decision, who);
+  const int64_t open = decision.capacity - decision.kept;
+  std::string text =
+      decision.kept == 0
+          ? AllSeats(open)
+          : absl::StrCat(Count(decision.kept, "seat"), decision.kept == 1 ? " was " : " were ",
+                         Keepers(market), ", and the ",
+                         open == 1 ? "other one" : absl::StrCat("other ", open));
+  absl::StrAppend(&text, " went to ", open == 1 ? "an application" : "applications",
+                  " with higher priority");
+  if (!market.group(decision.group).minimums.empty()) text += " or needed for a minimum";
+  return absl::StrCat(text, ". ", Grounds(decision, who));
+}
+
+std::string AtCutoff(const Decision& decision, const std::string& who, const std::string& of_pool) {
+  return absl::StrCat(
+      who, " got ",
+      decision.capacity == 1 ? AllSeats(1) : "the last of " + Count(decision.capacity, "seat"),
+      of_pool, ", with ",
+      decision.rank != 0 ? absl::StrCat("number ", decision.rank, " on their priority list")
+                         : absl::StrCat(Values(decision, decision.keys.size()),
+                                        decision.keys.empty() ? "" : " and ", "lottery number ",
+                                        decision.lottery_number),
+      ".");
+}
+
+std::string OnTie(const Market& market, const Decision& decision, const std::string& who) {
+  const bool twins = market.group(decision.group).ties == TieRule::kTwins;
+  return absl::StrCat(
+      who, " tied for the last seat", decision.keys.empty() ? "" : " on ",
+      Values(decision, decision.keys.size()),
+      twins ? " with a member of their family, who shares their lottery number" : "",
+      ". All who tie", twins ? " in that way" : "", " are admitted, which filled ", decision.filled,
+      " of ", Count(decision.capacity, "seat"), ".");
+}
+
+// What follows "At north, ".
+std::string Answer(const Market& market, const Decision& decision, const std::string& who) {
+  const std::string of_pool = decision.pool == nullptr
+                                  ? ""
+                                  : absl::StrCat(" shared in the pool ", Quote(decision.pool->id));
+  const auto grounds = [&] {
+    return decision.comparison.decider == Decider::kNone ? "" : " " + Grounds(decision, who);
+  };
+  switch (decision.reason) {
+    case Reason::kNotEligible:
+      return absl::StrCat(who, " was not eligible: ", Ineligibility(decision, who));
+    case Reason::kBeaten:
+      return Beaten(market, decision, who);
+    case Reason::kAdmittedWithRoom:
+      return absl::StrCat(who, " was eligible and there was room: ", decision.filled, " of ",
+                          Count(decision.capacity, "seat"), " filled.");
+    case Reason::kAdmittedAboveCutoff:
+      return absl::StrCat(
+          who, " had high enough priority for ",
+          decision.capacity == 1 ? AllSeats(1) : "one of " + Count(decision.capacity, "seat"),
+          of_pool, ".", grounds());
+    case Reason::kAdmittedAtCutoff:
+      // A larger party, or an agent of another stage, may be waiting with higher priority.
+      return AtCutoff(decision, who, of_pool) +
+             (market.policies().parties || market.policies().stages || !of_pool.empty()
+                  ? ""
+                  : " Nobody left waiting has higher priority.");
+    case Reason::kKept:
+      return absl::StrCat(who, " already held this seat, and a held seat is never taken away.");
+    case Reason::kAdmittedOnTie:
+      return OnTie(market, decision, who);
+    case Reason::kAdmittedForMinimum:
+      return absl::StrCat(who, " counts for the minimum ", Quote(decision.minimum->id), " of ",
+                          Count(decision.minimum->count, "seat"),
+                          ", which was not yet met when their turn came.");
+    case Reason::kPlacedByFallback:
+      return absl::StrCat(
+          "a seat was left after every list had been tried. It was the first open to ", who,
+          " in the order in which such seats are given", decision.keys.empty() ? "" : ", with ",
+          Values(decision, decision.keys.size()), ".");
+    case Reason::kSeatsHeld:
+      return absl::StrCat(AllSeats(decision.capacity), decision.capacity == 1 ? " was " : " were ",
+                          Keepers(market), ".");
+    case Reason::kBranchFull:
+      return absl::StrCat("no seat could be given to ", who, ": with those ", Keepers(market),
+                          ", all of the branch's were in use.", grounds());
+    case Reason::kPartyTooLarge:
+      return absl::StrCat(who, "'s party needs ",
+                          Count(market.size(decision.contract.agent), "seat"), ", and ",
+                          decision.seats_left, decision.seats_left == 1 ? " was" : " were",
+                          " left when its turn came.");
+    case Reason::kPoolFull:
+      if (decision.capacity == 0) return absl::StrCat("there were no seats", of_pool, ".");
+      return absl::StrCat(AllSeats(decision.capacity), of_pool,
+                          decision.capacity == 1 ? " was" : " were", " taken before ", who,
+                          "'s turn came.", grounds());
+    case Reason::kKeptForMinimums:
+      return absl::StrCat("every seat that was left went to meet a minimum, and ", who,
+                          " counted for none that was still unmet.");
+    case Reason::kUnstable:
+      return absl::StrCat(who,
+                          " has the priority for a seat, but no way was found to give it and keep "
+                          "every party together.");
+    case Reason::kSeatedEarlier:
+      return absl::StrCat(
+          who, " was not considered on these terms, having a seat there that is filled first.");
+    default:
+      return "there were no seats to give.";
+  }
+}
+
 }  // namespace
 
 std::string DecisionText(const Market& market, const Decision& decision) {
   const Contract& contract = decision.contract;
   const std::string who = PlaceName(market.id(contract.agent), "");
+  if (decision.reason == Reason::kDeclined)
+    return absl::StrCat(who,
+                        " gave up a seat in an earlier round, and so was not placed anywhere that "
+                        "they did not list.");
+  if (decision.reason == Reason::kNoFallbackSeat)
+    return absl::StrCat(
+        "Among the places that ", who,
+        " did not list, none that is open to them had a seat left when their turn came.");
   const std::string place = PlaceName(market.id(contract.branch), market.terms(contract));
+  if (decision.reason == Reason::kNotOffered)
+    return absl::StrCat(who, " accepted their seat as final, and so no longer waits for ", place,
+                        ".");
   if (!decision.group.exists()) return absl::StrCat(place, " has no seats.");
-  const std::string seats =
+  const std::string among =
       market.groups(contract.branch).size() == 1
-          ? absl::StrCat("At ", place)
-          : absl::StrCat("At ", place, ", among the ", Quote(market.id(decision.group)), " seats");
-  const std::string all = decision.capacity == 1 ? "the only seat"
-                          : decision.capacity == 2
-                              ? "both seats"
-                              : absl::StrCat("all ", Count(decision.capacity, "seat"));
-  const std::string one_of =
-      decision.capacity == 1 ? all : absl::StrCat("one of ", Count(decision.capacity, "seat"));
-  switch (decision.reason) {
-    case Reason::kNotEligible:
-      return absl::StrCat(seats, ", ", who, " was not eligible: ", Ineligibility(decision, who));
-    case Reason::kNoSeats:
-      return absl::StrCat(seats, ", there were no seats to give.");
-    case Reason::kBeaten:
-      if (decision.own_cutoff.exists())
-        return absl::StrCat(seats, ", ", OutrankedThenAdmitted(market, decision, who));
-      return absl::StrCat(seats, ", ", all, " went to ",
-                          decision.capacity == 1 ? "an application" : "applications",
-                          " with higher priority. ", Grounds(decision, who));
-    case Reason::kAdmittedWithRoom:
-      return absl::StrCat(seats, ", ", who, " was eligible and there was room: ", decision.filled,
-                          " of ", Count(decision.capacity, "seat"), " filled.");
-    case Reason::kAdmittedAboveCutoff:
-      return absl::StrCat(seats, ", ", who, " had high enough priority for ", one_of, ". ",
-                          Grounds(decision, who));
-    case Reason::kAdmittedAtCutoff:
-      return absl::StrCat(
-          seats, ", ", who, " got ",
-          decision.capacity == 1 ? all : "the last of " + Count(decision.capacity, "seat"),
-          ", with ",
-          decision.rank != 0 ? absl::StrCat("number ", decision.rank, " on their priority list")
-                             : absl::StrCat(Values(decision, decision.keys.size()),
-                                            decision.keys.empty() ? "" : " and ", "lottery number ",
-                                            decision.lottery_number),
-          ". Nobody left waiting has higher priority.");
-  }
-  return "";
+          ? ""
+          : absl::StrCat(", among the ", Quote(market.id(decision.group)), " seats");
+  return absl::StrCat("At ", place, among, ", ", Answer(market, decision, who));
 }
 
 }  // namespace slotmatch

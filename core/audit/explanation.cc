@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/audit/naming.h"
 #include "core/base/text.h"
+#include "core/priority/offer_list.h"
 
 namespace slotmatch {
 namespace {
@@ -77,32 +78,104 @@ const Expression* FirstFailure(const Expression& test, const Contract& contract)
 class Explainer {
  public:
   Explainer(const Market& market, const Clearing& clearing, AgentIndex agent)
-      : market_(market), clearing_(clearing), discretion_(market, agent) {}
+      : market_(market),
+        clearing_(clearing),
+        priorities_(clearing.priorities(market)),
+        discretion_(market, agent) {}
+
+  const Priorities& priorities() const { return priorities_; }
+
+  // A decision that needs no grounds.
+  Decision State(const Contract& contract, Reason reason) const {
+    Decision decision{.contract = contract, .reason = reason};
+    decision.text = DecisionText(market_, decision);
+    return decision;
+  }
 
   Decision Decide(const Contract& contract, GroupIndex index, bool admitted) const {
-    Decision decision{.contract = contract, .group = index};
-    if (index.exists()) {
-      const SlotGroup& group = market_.group(index);
-      const Standing& standing = clearing_.standings[index];
-      decision.capacity = standing.capacity;
-      decision.filled = standing.filled;
-      if (!Accepts(group, contract)) {
-        decision.reason = Reason::kNotEligible;
-        if (group.rule != nullptr) AddFailedTest(*group.rule->eligible, decision);
-      } else if (!standing.full()) {
-        decision.reason = Reason::kAdmittedWithRoom;
-      } else if (standing.capacity > 0) {
-        decision.reason = !admitted                                 ? Reason::kBeaten
-                          : standing.cutoff.index == contract.index ? Reason::kAdmittedAtCutoff
-                                                                    : Reason::kAdmittedAboveCutoff;
-        AddComparison(group, standing.cutoff, decision);
-      }
+    const SlotGroup& group = market_.group(index);
+    const Standing& standing = contract.choice == 0
+                                   ? clearing_.standings[index]
+                                   : clearing_.StandingFor(market_, contract.agent, index);
+    Decision decision{.contract = contract,
+                      .group = index,
+                      .capacity = standing.capacity,
+                      .filled = standing.filled,
+                      .kept = standing.kept};
+    if (admitted && clearing_.seating[contract.agent] == market_.held_seat(contract.agent)) {
+      decision.reason = Reason::kKept;
+    } else if (contract.choice == 0) {
+      decision.reason = Reason::kPlacedByFallback;
+      for (const auto& [expression, descending] : market_.data().fallback->order_by)
+        decision.keys.push_back({discretion_.Text(expression), descending,
+                                 discretion_.Value(expression, expression, contract)});
+    } else if (!Accepts(group, contract)) {
+      decision.reason = Reason::kNotEligible;
+      if (group.eligible() != nullptr && !group.eligible()->Holds(contract))
+        AddFailedTest(*group.eligible(), decision);
+    } else {
+      const Ruling ruling = RuleOn(priorities_, group, standing, contract);
+      decision.reason = admitted ? WhyAdmitted(group, standing, ruling, decision)
+                                 : WhyRefused(group, standing, ruling, decision);
     }
     decision.text = DecisionText(market_, decision);
     return decision;
   }
 
  private:
+  void UsePool(const SlotGroup& group, Decision& decision) const {
+    decision.pool = &market_.pool(group.pool);
+    decision.capacity = decision.pool->count;
+    decision.filled = clearing_.pools[group.pool].filled;
+    decision.kept = 0;
+  }
+
+  Reason WhyAdmitted(const SlotGroup& group, const Standing& standing, const Ruling& ruling,
+                     Decision& decision) const {
+    if (ruling.minimum >= 0) {
+      decision.minimum = &group.minimums[ruling.minimum];
+      return Reason::kAdmittedForMinimum;
+    }
+    if (!standing.full() && !(group.pool.exists() && standing.limited))
+      return Reason::kAdmittedWithRoom;
+    if (!standing.full()) UsePool(group, decision);
+    const Contract& cutoff = standing.full() ? standing.cutoff : standing.limit_cutoff;
+    AddComparison(group, cutoff, decision);
+    const bool is_cutoff = cutoff.index == decision.contract.index;
+    if (AreTied(group.ties, decision.comparison) && (!is_cutoff || standing.tied_over > 0))
+      return Reason::kAdmittedOnTie;
+    return is_cutoff ? Reason::kAdmittedAtCutoff : Reason::kAdmittedAboveCutoff;
+  }
+
+  Reason WhyRefused(const SlotGroup& group, const Standing& standing, const Ruling& ruling,
+                    Decision& decision) const {
+    const Cutoff& cutoff =
+        ruling.kind == Ruling::kGroupFull ? standing.cutoff : standing.limit_cutoff;
+    const bool comparable = cutoff.exists() && cutoff.for_minimum == (ruling.minimum >= 0);
+    switch (ruling.kind) {
+      case Ruling::kTaken: {
+        const Seat& seat = clearing_.seating[decision.contract.agent];
+        const bool seated_here = seat.matched() && market_.group(seat.group).branch == group.branch;
+        return seated_here && (seat.group < decision.group || !clearing_.unstable())
+                   ? Reason::kSeatedEarlier
+                   : Reason::kUnstable;
+      }
+      case Ruling::kTooLarge:
+        decision.seats_left = ruling.seats_left;
+        return Reason::kPartyTooLarge;
+      case Ruling::kLimitReached:
+        if (comparable && !market_.policies().parties) AddComparison(group, cutoff, decision);
+        if (group.pool.exists()) UsePool(group, decision);
+        return group.pool.exists() ? Reason::kPoolFull : Reason::kBranchFull;
+      case Ruling::kGroupFull:
+        break;
+    }
+    if (standing.capacity == 0) return Reason::kNoSeats;
+    if (!comparable) return cutoff.exists() ? Reason::kKeptForMinimums : Reason::kSeatsHeld;
+    AddComparison(group, cutoff, decision);
+    return Reason::kBeaten;
+  }
+
   void AddFailedTest(const Expression& eligible, Decision& decision) const {
     const Expression& test = *FirstFailure(eligible, decision.contract);
     decision.failed_test = discretion_.Text(test);
@@ -116,7 +189,7 @@ class Explainer {
 
   void AddComparison(const SlotGroup& group, const Contract& cutoff, Decision& decision) const {
     const Contract& contract = decision.contract;
-    decision.comparison = Priorities(market_, clearing_.lottery).Compare(group, contract, cutoff);
+    decision.comparison = priorities_.Compare(group, contract, cutoff);
     if (cutoff.agent == contract.agent && cutoff.index != contract.index)
       decision.own_cutoff = cutoff;
     if (group.rule == nullptr) {
@@ -135,15 +208,28 @@ class Explainer {
 
   const Market& market_;
   const Clearing& clearing_;
+  const Priorities priorities_;
   Discretion discretion_;
 };
 
 std::string Headline(const Market& market, AgentIndex agent, const Seat& seat) {
   const absl::string_view id = market.id(agent);
   if (seat.matched()) {
-    const Contract contract = market.contract(agent, seat.choice);
-    return absl::StrCat(id, " got their ", Ordinal(seat.choice), " choice, ",
-                        PlaceName(market.id(contract.branch), market.terms(contract)), ".");
+    const Contract contract = market.contract(agent, seat);
+    const std::string place = PlaceName(market.id(contract.branch), market.terms(contract));
+    const Hold hold = market.hold(agent);
+    if (!seat.listed()) {
+      return hold.exists() ? absl::StrCat(id, " kept their seat at ", place, ".")
+                           : absl::StrCat(id, " got no seat that they listed, and was placed at ",
+                                          place, ".");
+    }
+    const std::string choice =
+        absl::StrCat("their ", Ordinal(seat.choice), " choice, ", place, ".");
+    if (!hold.exists()) return absl::StrCat(id, " got ", choice);
+    if (hold.Is(contract)) return absl::StrCat(id, " kept ", choice);
+    const Contract held = market.contract(agent, market.held_seat(agent));
+    return absl::StrCat(id, " moved up from ",
+                        PlaceName(market.id(held.branch), market.terms(held)), " to ", choice);
   }
   const uint32_t listed = market.list_length(agent);
   if (listed == 0) return absl::StrCat(id, " listed no choices, and so has no seat.");
@@ -173,21 +259,40 @@ absl::StatusOr<Explanation> Explain(const Market& market, const Clearing& cleari
   const Explainer explainer(market, clearing, agent);
   const Seat& seat = clearing.seating[agent];
   Explanation explanation{.text = Headline(market, agent, seat)};
-  if (!memory.Add(600 + 6 * explanation.text.size())) return memory.Check();
-  const uint32_t last = market.preferred_count(agent, seat) + seat.matched();
-  for (uint32_t choice = 1; choice <= last; ++choice) {
-    const Contract contract = market.contract(agent, choice);
-    IndexRange<GroupIndex> groups = market.groups(contract.branch);
-    if (groups.empty())
-      explanation.refusals.push_back(explainer.Decide(contract, GroupIndex::None(), false));
-    if (choice == seat.choice) groups.last = seat.group + 1;
-    for (const GroupIndex group : groups) {
-      const bool admitted = choice == seat.choice && group == seat.group;
-      Decision decision = explainer.Decide(contract, group, admitted);
-      if (!memory.Add(BytesOf(market, decision))) return memory.Check();
-      (admitted ? explanation.admission.emplace() : explanation.refusals.emplace_back()) =
-          std::move(decision);
+  if (!memory.Add((market.policies().fallback ? 2400 : 600) + 6 * explanation.text.size()))
+    return memory.Check();
+  const auto add = [&](Decision decision, bool admitted) {
+    const bool granted = memory.Add(BytesOf(market, decision));
+    (admitted ? explanation.admission.emplace() : explanation.refusals.emplace_back()) =
+        std::move(decision);
+    return granted;
+  };
+  const OfferList list(explainer.priorities(), agent);
+  if (list.hold().final) {
+    for (uint32_t choice = 1; choice <= market.preferred_count(agent, seat); ++choice) {
+      if (!add(explainer.State(market.contract(agent, choice), Reason::kNotOffered), false))
+        return memory.Check();
     }
+  }
+  for (Contract contract = list.first(); contract.choice != 0; contract = list.after(contract)) {
+    IndexRange<GroupIndex> groups = market.groups(contract.branch);
+    if (groups.empty() && !add(explainer.State(contract, Reason::kNoSeats), false))
+      return memory.Check();
+    const bool is_own = contract.choice == seat.choice;
+    if (is_own) groups.last = seat.group + 1;
+    for (const GroupIndex group : groups) {
+      const bool admitted = is_own && group == seat.group;
+      if (!add(explainer.Decide(contract, group, admitted), admitted)) return memory.Check();
+    }
+    if (is_own) return explanation;
+  }
+  if (seat.matched()) {
+    if (!add(explainer.Decide(explainer.priorities().contract(agent, seat), seat.group, true),
+             true))
+      return memory.Check();
+  } else if (market.policies().fallback) {
+    explanation.fallback = explainer.State(
+        {.agent = agent}, market.declined(agent) ? Reason::kDeclined : Reason::kNoFallbackSeat);
   }
   return explanation;
 }

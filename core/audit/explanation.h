@@ -20,7 +20,21 @@ enum class Reason {
   kBeaten,
   kAdmittedWithRoom,
   kAdmittedAboveCutoff,
-  kAdmittedAtCutoff
+  kAdmittedAtCutoff,
+  kKept,
+  kAdmittedOnTie,
+  kAdmittedForMinimum,
+  kPlacedByFallback,
+  kSeatsHeld,
+  kBranchFull,
+  kPartyTooLarge,
+  kPoolFull,
+  kNotOffered,
+  kKeptForMinimums,
+  kNoFallbackSeat,
+  kDeclined,
+  kUnstable,
+  kSeatedEarlier,
 };
 
 // Empty if the value would reveal another agent's id.
@@ -40,8 +54,11 @@ struct Decision {
   Contract contract;
   GroupIndex group = GroupIndex::None();
   Reason reason = Reason::kNoSeats;
-  int64_t capacity = 0;
-  uint32_t filled = 0;
+  int64_t capacity = 0, filled = 0;
+  int64_t kept = 0;  // Those of the seats filled that were not open to contest.
+  int64_t seats_left = 0;
+  const Pool* pool = nullptr;  // If its limit decided.
+  const Minimum* minimum = nullptr;
   std::string failed_test;
   std::vector<Tested> tested_values;
   Comparison comparison;  // With the cutoff.
@@ -55,10 +72,11 @@ struct Decision {
 struct Explanation {
   std::string text;
   std::vector<Decision> refusals;
-  std::optional<Decision> admission;
+  std::optional<Decision> admission, fallback;
 };
 
-// Reserves from `memory` what the explanation takes here and again as a message.
+// The clearing must have its history. Reserves from `memory` what the explanation takes here and
+// again as a message.
 absl::StatusOr<Explanation> Explain(const Market& market, const Clearing& clearing,
                                     AgentIndex agent, MemoryMeter& memory);
 

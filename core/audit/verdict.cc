@@ -1,19 +1,20 @@
 #include "core/audit/verdict.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "core/audit/naming.h"
+#include "core/audit/stage_choices.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "core/priority/offer_list.h"
 
 namespace slotmatch {
 namespace {
 
 constexpr size_t kMostFaults = 100, kMostContracts = 1000;
-
-using ByBranch = IndexedVector<BranchIndex, std::vector<Contract>>;
 
 class Judge {
  public:
@@ -23,29 +24,29 @@ class Judge {
         mechanism_(mechanism),
         claims_(claims),
         execution_(execution),
-        priorities_(market, mechanism.lottery),
         claim_of_(market.agents().size(), nullptr),
         seating_(market.agents().size()),
-        named_(market.agents().size(), GroupIndex::None()),
-        held_(market.branches().size()),
-        irrational_(market.branches().size(), false) {}
+        named_(market.agents().size(), GroupIndex::None()) {}
 
   absl::StatusOr<Verdict> Run() {
     ReadClaims();
     RETURN_IF_ERROR(execution_.Check());
     if (Found(FaultKind::kInfeasible) == 0) {
-      RETURN_IF_ERROR(CheckBranchRationality());
-      RETURN_IF_ERROR(CheckStability());
       CompareWithMechanism();
-      verdict_.stable =
-          Found(FaultKind::kNotIndividuallyRational) + Found(FaultKind::kBlockingSet) == 0;
+      verdict_.matches_mechanism = Found(FaultKind::kDiffersFromMechanism) == 0;
+      // The mechanism's own outcome has passed the run-time check.
+      if (!verdict_.matches_mechanism || mechanism_.unstable()) RETURN_IF_ERROR(CheckStability());
+      verdict_.stable = Found(FaultKind::kNotIndividuallyRational) +
+                                Found(FaultKind::kBlockingSet) + Found(FaultKind::kHeldSeatLost) +
+                                Found(FaultKind::kWrongFallback) ==
+                            0 &&
+                        !(verdict_.matches_mechanism && mechanism_.unstable());
       verdict_.slot_stable =
           verdict_.stable && Found(FaultKind::kBlockingSlot) + Found(FaultKind::kWrongSlot) == 0;
-      verdict_.matches_mechanism = Found(FaultKind::kDiffersFromMechanism) == 0;
     }
     RETURN_IF_ERROR(execution_.Check());
     for (const size_t count : found_) verdict_.fault_count += count;
-    for (std::vector<Fault>& faults : listed_)
+    for (std::deque<Fault>& faults : listed_)
       std::ranges::move(faults, std::back_inserter(verdict_.faults));
     return std::move(verdict_);
   }
@@ -111,28 +112,59 @@ class Judge {
         });
       } else {
         claim_of_[agent] = &claim;
-        ++load[branch];
+        load[branch] += market_.size(agent);
         ReadClaim(claim, agent, branch);
       }
     }
+    // Holders and ties may exceed a branch's seats. Whether they rightly do is judged later.
+    for (const Hold& hold : market_.holds()) {
+      if (hold.exists()) load[market_.group(hold.group).branch] = 0;
+    }
+    for (const GroupIndex group : market_.groups()) {
+      if (market_.group(group).ties != TieRule::kNone) load[market_.group(group).branch] = 0;
+    }
+    absl::flat_hash_map<BranchIndex, std::pair<Fault*, std::vector<Contract>>> overfull;
     for (const BranchIndex branch : market_.branches()) {
       if (load[branch] <= market_.seat_count(branch)) continue;
-      if (Fault* fault = Add(FaultKind::kInfeasible)) {
-        Describe(*fault, branch, held_[branch],
-                 absl::StrCat(Name(branch), " holds ", Count(load[branch], "contract"), " but has ",
-                              Count(market_.seat_count(branch), "seat")));
-      }
+      if (Fault* fault = Add(FaultKind::kInfeasible)) overfull[branch].first = fault;
+    }
+    for (size_t i = 0; i < claims_.size() && !overfull.empty() && !execution_.Cancelled(); ++i) {
+      const AgentIndex agent = market_.FindAgent(claims_[i].agent);
+      if (!agent.exists() || claim_of_[agent] != &claims_[i] || !seating_[agent].matched())
+        continue;
+      const Contract contract = market_.contract(agent, seating_[agent]);
+      if (overfull.contains(contract.branch)) overfull[contract.branch].second.push_back(contract);
+    }
+    for (const auto& [branch, found] : overfull) {
+      Describe(*found.first, branch, found.second,
+               absl::StrCat(
+                   Name(branch), " holds ",
+                   Count(load[branch], market_.policies().parties ? "party member" : "contract"),
+                   " but has ", Count(market_.seat_count(branch), "seat")));
     }
   }
 
+  // An unlisted seat needs a group to say which branch it is at. A listed one's is found later.
+  Seat FindSeat(const Claim& claim, AgentIndex agent, BranchIndex branch) const {
+    const Contract listed = market_.FindContract(agent, branch, claim.terms);
+    if (listed.exists()) return {listed.choice};
+    if (const Hold hold = market_.hold(agent); hold.exists()) {
+      const Contract held = market_.contract(agent, market_.held_seat(agent));
+      return held.branch == branch && market_.terms(held) == claim.terms ? market_.held_seat(agent)
+                                                                         : Seat();
+    }
+    const bool may_be_fallback = market_.policies().fallback && claim.terms.empty() &&
+                                 !market_.Lists(agent, branch) && !market_.groups(branch).empty();
+    return may_be_fallback ? Seat{0, market_.groups(branch).first} : Seat();
+  }
+
   void ReadClaim(const Claim& claim, AgentIndex agent, BranchIndex branch) {
-    const Contract contract = market_.FindContract(agent, branch, claim.terms);
-    if (!contract.exists()) {
+    seating_[agent] = FindSeat(claim, agent, branch);
+    if (!seating_[agent].matched()) {
       return Add(FaultKind::kNotIndividuallyRational, claim,
                  [] { return "the agent did not list this contract"; });
     }
-    held_[branch].push_back(contract);
-    seating_[agent].choice = contract.choice;
+    const Contract contract = market_.contract(agent, seating_[agent]);
     if (claim.choice != 0 && claim.choice != contract.choice && verdict_.warnings.empty()) {
       verdict_.warnings.push_back(absl::StrCat(
           "the outcome calls ", ContractName(market_, contract), " choice ", claim.choice,
@@ -145,46 +177,76 @@ class Judge {
           [&] { return "the branch has no slot group " + Quote(claim.slot); });
   }
 
-  // C^b(Y) must be Y_b. This also finds each contract's slot, the only one in which the outcome
-  // could be slot-stable.
-  absl::Status CheckBranchRationality() {
-    ByBranch dropped(held_.size());
-    RETURN_IF_ERROR(ParallelFor(execution_, held_.size(), 64, [&](size_t begin, size_t end) {
-      for (BranchIndex branch(begin); branch < BranchIndex(end); ++branch) {
-        const std::vector<Placement> chosen =
-            Choose(priorities_, branch, held_[branch], execution_);
-        for (const Placement& each : chosen) seating_[each.contract.agent].group = each.group;
-        if (chosen.size() < held_[branch].size()) dropped[branch] = Rejected(held_[branch], chosen);
-      }
-    }));
-    for (const BranchIndex branch : market_.branches()) {
-      if (dropped[branch].empty()) continue;
-      irrational_[branch] = true;
-      if (Fault* fault = Add(FaultKind::kNotIndividuallyRational)) {
-        Describe(*fault, branch, dropped[branch],
-                 absl::StrCat(Name(branch), " would not choose ", SetName(market_, dropped[branch]),
-                              " even from the contracts that it holds"));
-      }
+  // What a choice is called: its branch, or the pool that the branch is in.
+  std::string ChooserName(BranchIndex branch) const {
+    const PoolIndex pool = market_.pool_of(branch);
+    return pool.exists() ? "pool " + Quote(market_.pool(pool).id) : Name(branch);
+  }
+
+  void Add(FaultKind kind, const Contract& contract, GroupIndex group, absl::string_view why) {
+    if (Fault* fault = Add(kind)) {
+      Describe(*fault, contract.branch, {&contract, 1},
+               absl::StrCat(ContractName(market_, contract), why));
+      if (group.exists()) fault->slot = market_.id(group);
     }
-    return absl::OkStatus();
+  }
+
+  // C^b(Y) must be Y_b. This also finds each contract's slot, the only one in which the outcome
+  // could be slot-stable. Returns whether each has one.
+  absl::StatusOr<bool> CheckRationality() {
+    bool rational = true;
+    const auto offer = [&](const Priorities& priorities, AgentIndex agent,
+                           std::vector<Contract>& offers) {
+      const Seat& seat = seating_[agent];
+      if (seat.matched() && !market_.IsFallbackSeat(agent, seat))
+        offers.push_back(priorities.contract(agent, seat));
+      const Hold hold = market_.hold(agent);
+      if (!hold.exists() || (!offers.empty() && OfferList(priorities, agent).Has(offers[0])))
+        return;
+      Add(FaultKind::kHeldSeatLost, market_.contract(agent, market_.held_seat(agent)), hold.group,
+          absl::StrCat(": the agent ", hold.final ? "accepted" : "held",
+                       " this seat, but the outcome gives ",
+                       offers.empty()
+                           ? "neither it nor a better one"
+                           : PlaceName(market_.id(offers[0].branch), market_.terms(offers[0]))));
+    };
+    const auto use = [&](const BranchChoice& choice) {
+      for (const Placement& each : choice.chosen) seating_[each.contract.agent].group = each.group;
+      if (choice.chosen.size() == choice.offers.size()) return;
+      rational = false;
+      if (Fault* fault = Add(FaultKind::kNotIndividuallyRational)) {
+        const std::vector<Contract> dropped = Rejected(choice.offers, choice.chosen);
+        Describe(*fault, choice.branch, dropped,
+                 absl::StrCat(ChooserName(choice.branch), " would not choose ",
+                              SetName(market_, dropped), " even from the contracts that it holds"));
+      }
+    };
+    RETURN_IF_ERROR(ChooseByStage(market_, mechanism_.lottery, seating_, execution_, offer, use));
+    return rational;
   }
 
   absl::Status CheckStability() {
-    std::vector<bool> suspect(held_.size(), true);
+    ASSIGN_OR_RETURN(const bool rational, CheckRationality());
+    std::vector<bool> suspect(market_.branches().size(), true);
     // An outcome that a branch would not choose has no slots to speak of.
-    if (std::ranges::find(irrational_, true) == irrational_.end()) {
-      ASSIGN_OR_RETURN(SlotAudit audit, AuditSlots(priorities_, seating_, execution_));
-      // By Lemma 2, only a branch that is blocked at a slot can have a blocking set.
+    if (!rational) return FindBlockingSets(suspect);
+    ASSIGN_OR_RETURN(SlotAudit audit,
+                     AuditSlots(market_, mechanism_.lottery, seating_, execution_));
+    ReportFallback(audit);
+    // By Lemma 2, only a branch that is blocked at a slot can have a blocking set.
+    if (market_.policies().plain_choice()) {
       suspect.assign(suspect.size(), false);
-      for (const GroupIndex group : market_.groups()) {
-        if (audit.standings[group].blocked) suspect[market_.group(group).branch.value()] = true;
-      }
-      if (UseNamedSlots()) {
-        ASSIGN_OR_RETURN(audit, AuditSlots(priorities_, seating_, execution_));
-      }
-      ReportSlots(audit);
+      for (const Block& block : audit.findings.blocks.listed)
+        suspect[block.contract.branch.value()] = true;
+      if (audit.findings.blocks.count > audit.findings.blocks.listed.size())
+        suspect.assign(suspect.size(), true);
     }
-    return FindBlockingSets(suspect);
+    RETURN_IF_ERROR(FindBlockingSets(suspect));
+    if (UseNamedSlots()) {
+      ASSIGN_OR_RETURN(audit, AuditSlots(market_, mechanism_.lottery, seating_, execution_));
+    }
+    ReportSlots(audit.findings);
+    return absl::OkStatus();
   }
 
   // Returns whether that moved anyone.
@@ -197,83 +259,97 @@ class Judge {
     return moved;
   }
 
-  void ReportSlots(const SlotAudit& audit) {
-    const auto add = [&](FaultKind kind, GroupIndex group, std::span<const Contract> contracts,
-                         std::string text) {
-      if (Fault* fault = Add(kind)) {
-        Describe(*fault, market_.group(group).branch, contracts, std::move(text));
-        fault->slot = market_.id(group);
+  void ReportFallback(const SlotAudit& audit) {
+    for (const auto& [kind, contract] : audit.findings.fallback.listed) {
+      Add(FaultKind::kWrongFallback, contract, GroupIndex::None(),
+          kind == FallbackFault::kNotAllowed
+              ? ": the agent did not list this branch, and the fallback may not place them there"
+          : kind == FallbackFault::kNoSeat
+              ? ": the branch had no seat for the agent when the fallback came to them"
+              : ": the branch still had a seat for the agent when the fallback came to them, but "
+                "the outcome gives a later one or none");
+    }
+    Found(FaultKind::kWrongFallback) +=
+        audit.findings.fallback.count - audit.findings.fallback.listed.size();
+    for (const auto& [contract, group] : audit.fallback) {
+      if (named_[contract.agent].exists() && named_[contract.agent] != group) {
+        Add(FaultKind::kWrongSlot, contract, named_[contract.agent],
+            absl::StrCat(": the fallback would use ", SeatsName(market_, group)));
       }
-    };
-    for (const auto& [contract, group] : audit.unacceptable) {
-      add(FaultKind::kWrongSlot, group, {&contract, 1},
-          absl::StrCat(ContractName(market_, contract), " is not eligible for ",
-                       SeatsName(market_, group)));
     }
-    for (const GroupIndex group : audit.overfull) {
-      const Standing& standing = audit.standings[group];
-      add(FaultKind::kWrongSlot, group, {},
-          absl::StrCat(SeatsName(market_, group), " hold ", Count(standing.filled, "contract"),
-                       " but number ", standing.capacity));
-    }
-    for (const auto& [contract, group] : audit.blocks) {
-      const Standing& standing = audit.standings[group];
-      const bool earlier_slot = contract.choice == seating_[contract.agent].choice;
-      add(FaultKind::kBlockingSlot, group, {&contract, 1},
-          absl::StrCat(ContractName(market_, contract), " blocks at ", SeatsName(market_, group),
-                       ": ",
-                       earlier_slot ? "they come before the seat that it holds"
-                                    : "the agent prefers it to what they got",
-                       ", and ",
-                       standing.full()
-                           ? "it has priority over " + PlaceName(market_.id(standing.cutoff.agent),
-                                                                 market_.terms(standing.cutoff))
-                           : "one of them is not filled"));
-    }
-    Found(FaultKind::kWrongSlot) += audit.unacceptable_count - audit.unacceptable.size();
-    Found(FaultKind::kBlockingSlot) += audit.block_count - audit.blocks.size();
   }
 
+  void ReportSlots(const Findings& found) {
+    for (const auto& [contract, group] : found.unacceptable.listed)
+      Add(FaultKind::kWrongSlot, contract, group,
+          " is not eligible for " + SeatsName(market_, group));
+    for (const auto& [kind, group, filled, capacity] : found.overfull.listed) {
+      Fault* fault = Add(FaultKind::kWrongSlot);
+      if (fault == nullptr) continue;
+      const BranchIndex branch = market_.group(group).branch;
+      Describe(*fault, branch, {},
+               kind == Overfill::kGroup
+                   ? absl::StrCat(
+                         SeatsName(market_, group), " hold ",
+                         Count(filled, market_.policies().parties ? "party member" : "contract"),
+                         " but number ", capacity)
+                   : absl::StrCat(ChooserName(branch), " gives out ", Count(filled, "seat"),
+                                  " but has ", capacity));
+      fault->slot = market_.id(group);
+    }
+    for (const auto& [contract, group, displaced] : found.blocks.listed) {
+      const bool earlier_slot = contract.choice == seating_[contract.agent].choice;
+      Add(FaultKind::kBlockingSlot, contract, group,
+          absl::StrCat(
+              " blocks at ", SeatsName(market_, group), ": ",
+              earlier_slot ? "they come before the seat that it holds"
+                           : "the agent prefers it to what they got",
+              ", and ",
+              !displaced.exists()
+                  ? "one of them is not filled"
+                  : absl::StrCat(
+                        market_.group(group).ties != TieRule::kNone ? "it ties with or has"
+                                                                    : "it has",
+                        " priority over ",
+                        PlaceName(market_.id(displaced.agent), market_.terms(displaced)))));
+    }
+    Found(FaultKind::kWrongSlot) += found.unacceptable.count - found.unacceptable.listed.size() +
+                                    found.overfull.count - found.overfull.listed.size();
+    Found(FaultKind::kBlockingSlot) += found.blocks.count - found.blocks.listed.size();
+  }
+
+  // C^b(A) blocks if it has anything new. Otherwise it is C^b(Y), which does not count.
   absl::Status FindBlockingSets(const std::vector<bool>& suspect) {
     if (std::ranges::find(suspect, true) == suspect.end()) return absl::OkStatus();
-    ByBranch sets(held_.size());  // First A, and then C^b(A) if it blocks.
-    MemoryMeter memory(execution_);
-    for (const AgentIndex agent : market_.agents()) {
-      const Seat& seat = seating_[agent];
-      const uint32_t liked = market_.preferred_count(agent, seat) + seat.matched();
-      if (!memory.Add(size_t{liked} * 3 * sizeof(Contract))) return memory.Check();
-      for (uint32_t choice = 1; choice <= liked; ++choice) {
-        const Contract contract = market_.contract(agent, choice);
-        if (suspect[contract.branch.value()]) sets[contract.branch].push_back(contract);
-      }
-    }
     const auto is_new = [&](const Contract& contract) {
-      return seating_[contract.agent].choice != contract.choice;
+      return !seating_[contract.agent].matched() ||
+             seating_[contract.agent].choice != contract.choice;
     };
-    RETURN_IF_ERROR(ParallelFor(execution_, sets.size(), 64, [&](size_t begin, size_t end) {
-      for (BranchIndex branch(begin); branch < BranchIndex(end); ++branch) {
-        std::vector<Contract> chosen;
-        for (const Placement& each : Choose(priorities_, branch, sets[branch], execution_))
-          chosen.push_back(each.contract);
-        // With nothing new, it is C^b(Y), which does not count as a blocking set.
-        if (std::ranges::none_of(chosen, is_new)) chosen.clear();
-        std::ranges::sort(
-            chosen, {}, [&](const Contract& each) { return std::pair(!is_new(each), each.agent); });
-        sets[branch] = std::move(chosen);
+    const auto offer = [&](const Priorities& priorities, AgentIndex agent,
+                           std::vector<Contract>& offers) {
+      const OfferList list(priorities, agent);
+      for (Contract each = list.first(); each.exists(); each = list.after(each)) {
+        if (suspect[each.branch.value()]) offers.push_back(each);
+        if (!is_new(each)) return;
       }
-    }));
-    for (const BranchIndex branch : market_.branches()) {
-      const std::span<const Contract> set = sets[branch];
-      Fault* fault = set.empty() ? nullptr : Add(FaultKind::kBlockingSet);
-      if (fault == nullptr) continue;
+    };
+    const auto use = [&](const BranchChoice& choice) {
+      std::vector<Contract> set;
+      set.reserve(choice.chosen.size());
+      for (const Placement& each : choice.chosen) set.push_back(each.contract);
       const size_t added = std::ranges::count_if(set, is_new);
-      Describe(
-          *fault, branch, set,
-          absl::StrCat(Name(branch), " would take ", SetName(market_, set.first(added)),
-                       " and keep ", set.size() - added, " of its ",
-                       Count(held_[branch].size(), "contract"), ", and those agents would gain"));
-    }
-    return absl::OkStatus();
+      Fault* fault = added == 0 ? nullptr : Add(FaultKind::kBlockingSet);
+      if (fault == nullptr) return;
+      std::ranges::sort(set, {},
+                        [&](const Contract& each) { return std::pair(!is_new(each), each.agent); });
+      const size_t holds = choice.offers.size() - std::ranges::count_if(choice.offers, is_new);
+      Describe(*fault, choice.branch, set,
+               absl::StrCat(ChooserName(choice.branch), " would take ",
+                            SetName(market_, std::span(set).first(added)), " and keep ",
+                            set.size() - added, " of its ", Count(holds, "contract"),
+                            ", and those agents would gain"));
+    };
+    return ChooseByStage(market_, mechanism_.lottery, seating_, execution_, offer, use);
   }
 
   void CompareWithMechanism() {
@@ -283,7 +359,10 @@ class Judge {
       const Claim* claim = claim_of_[agent];
       const bool same = claim == nullptr
                             ? !right.matched()
-                            : right.matched() && seating_[agent].choice == right.choice &&
+                            : right.matched() && seating_[agent].matched() &&
+                                  seating_[agent].choice == right.choice &&
+                                  (right.listed() || market_.group(seating_[agent].group).branch ==
+                                                         market_.group(right.group).branch) &&
                                   (claim->slot.empty() || named_[agent] == right.group);
       if (same) continue;
       if (!right.matched()) {
@@ -291,7 +370,7 @@ class Judge {
             [] { return "the mechanism leaves this agent unmatched"; });
         continue;
       }
-      const Contract contract = market_.contract(agent, right.choice);
+      const Contract contract = market_.contract(agent, right);
       const Claim given = {market_.id(agent), market_.id(contract.branch), market_.terms(contract),
                            market_.id(right.group)};
       Add(FaultKind::kDiffersFromMechanism, given, [&] {
@@ -307,15 +386,12 @@ class Judge {
   const Clearing& mechanism_;
   std::span<const Claim> claims_;
   const Execution& execution_;
-  Priorities priorities_;
   IndexedVector<AgentIndex, const Claim*> claim_of_;
   Seating seating_;  // An agent whose contract is not in their list counts as unmatched.
   IndexedVector<AgentIndex, GroupIndex> named_;
-  ByBranch held_;
-  IndexedVector<BranchIndex, uint8_t> irrational_;
   absl::flat_hash_map<BranchIndex, absl::flat_hash_map<absl::string_view, GroupIndex>> group_index_;
-  std::array<size_t, 6> found_ = {};  // By kind.
-  std::array<std::vector<Fault>, 6> listed_;
+  std::array<size_t, 8> found_ = {};  // By kind.
+  std::array<std::deque<Fault>, 8> listed_;
   Verdict verdict_;
 };
 

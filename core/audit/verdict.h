@@ -2,7 +2,8 @@
 //
 // Stability (section 2.1) needs no search over blocking sets. Let A be the contracts at branch b
 // that their agents like at least as much as what they got. The outcome Y is stable at b exactly
-// when C^b(A) = Y_b. Otherwise C^b(A) blocks, or Y is not individually rational.
+// when C^b(A) = Y_b. Otherwise C^b(A) blocks, or Y is not individually rational. With
+// stages this holds in each, and the fallback's seats must be those that it would give.
 
 #ifndef SLOTMATCH_CORE_AUDIT_VERDICT_H_
 #define SLOTMATCH_CORE_AUDIT_VERDICT_H_
@@ -30,7 +31,9 @@ enum class FaultKind {
   kBlockingSet,
   kBlockingSlot,
   kWrongSlot,
-  kDiffersFromMechanism
+  kDiffersFromMechanism,
+  kHeldSeatLost,
+  kWrongFallback,
 };
 
 struct Fault {

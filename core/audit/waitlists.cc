@@ -4,14 +4,17 @@
 
 #include "core/base/sort.h"
 #include "core/base/status_macros.h"
+#include "core/priority/offer_list.h"
 
 namespace slotmatch {
 
 absl::StatusOr<Waitlists> FindWaitlists(const Market& market, const Clearing& clearing,
                                         size_t limit, const Execution& execution) {
-  const Priorities priorities(market, clearing.lottery);
+  const Priorities priorities = clearing.priorities(market);
   const auto better_in = [&](GroupIndex group) {
-    return [&priorities, &group = market.group(group)](const Contract& a, const Contract& b) {
+    return [&, &group = market.group(group)](const Contract& a, const Contract& b) {
+      if (market.stage(a.agent) != market.stage(b.agent))
+        return market.stage(a.agent) < market.stage(b.agent);
       return priorities.Prefers(group, a, b);
     };
   };
@@ -20,7 +23,7 @@ absl::StatusOr<Waitlists> FindWaitlists(const Market& market, const Clearing& cl
   for (const AgentIndex agent : market.agents()) {
     const Seat& seat = clearing.seating[agent];
     ForEachPreferred(
-        market, agent, seat, execution, [&](const Contract& contract, GroupIndex group) {
+        priorities, agent, seat, execution, [&](const Contract& contract, GroupIndex group) {
           if (contract.choice == seat.choice || !Accepts(market.group(group), contract)) return;
           std::vector<Contract>& list = waitlists[group];
           if ((limit == 0 || list.size() < limit) && !memory.Add(2 * sizeof contract)) return;

@@ -11,7 +11,7 @@ namespace slotmatch {
 using Waitlists = IndexedVector<GroupIndex, std::vector<Contract>>;
 
 // For each group, the contracts that it accepts and that their agents prefer to what they got,
-// best first. Keeps the first `limit` of each, or all if that is 0.
+// by stage and then best first. Keeps the first `limit` of each, or all if that is 0.
 absl::StatusOr<Waitlists> FindWaitlists(const Market& market, const Clearing& clearing,
                                         size_t limit, const Execution& execution);
 

@@ -45,6 +45,8 @@ using AgentIndex = Index<struct AgentTag>;
 using BranchIndex = Index<struct BranchTag>;
 using ContractIndex = Index<struct ContractTag>;
 using GroupIndex = Index<struct GroupTag>;
+using PoolIndex = Index<struct PoolTag>;
+using FamilyIndex = Index<struct FamilyTag>;
 
 // The indices from `first` up to, but not including, `last`.
 template <typename I>

@@ -1,212 +1,157 @@
 #include "core/check/slot_stability.h"
 
 #include <algorithm>
-#include <atomic>
 
 #include "core/base/status_macros.h"
+#include "core/check/fallback_check.h"
+#include "core/check/optimality.h"
+#include "core/check/waiting.h"
 
 namespace slotmatch {
 namespace {
 
-constexpr size_t kAgentsAtATime = 16384;
-
 class Auditor {
  public:
-  Auditor(const Priorities& priorities, const Seating& seating, const Execution& execution)
-      : priorities_(priorities),
-        market_(priorities.market()),
+  Auditor(const Market& market, const Lottery& lottery, const Seating& seating,
+          const Execution& execution)
+      : market_(market),
         seating_(seating),
-        execution_(execution) {}
+        execution_(execution),
+        memory_(execution),
+        audit_{{Kinship(market)}},
+        priorities_(market, lottery, &audit_.evidence.kinship),
+        tallies_(priorities_, seating, execution),
+        waiting_(priorities_, seating, execution) {}
 
-  absl::StatusOr<SlotAudit> Run() {
-    if (seating_.size() != market_.agents().size())
-      return absl::InternalError("a seating of the wrong size");
-    Prepare();
-    RETURN_IF_ERROR(FindCutoffs());
-    CountCapacities();
-    RETURN_IF_ERROR(FindBlocks());
+  absl::StatusOr<SlotAudit> Run(bool with_history) {
+    const bool in_steps = market_.policies().stages || market_.policies().fallback;
+    for (uint32_t stage = 1; stage < market_.stage_count(); ++stage) PinHolders(stage, 1);
+    for (uint32_t stage = 0; stage < market_.stage_count(); ++stage) {
+      RETURN_IF_ERROR(CheckStage(stage));
+      if (in_steps) RETURN_IF_ERROR(Remember(stage, with_history));
+    }
+    if (market_.policies().plain_choice() && audit_.passed())
+      audit_.findings.improvement = FindImprovement(market_, seating_, waiting_);
+    if (market_.policies().fallback) {
+      ASSIGN_OR_RETURN(audit_.fallback, CheckFallback(priorities_, seating_, tallies_.standings(),
+                                                      execution_, audit_.findings));
+    }
+    if (in_steps) RETURN_IF_ERROR(CountAllSeats());
+    audit_.evidence.standings = std::move(tallies_.standings());
+    audit_.evidence.pools = std::move(tallies_.pools());
+    audit_.evidence.tied_over = std::move(tallies_.tied_over());
+    std::ranges::sort(audit_.evidence.tied_over);
     return std::move(audit_);
   }
 
  private:
-  // What both passes need to know about a group, in one cache line.
-  struct alignas(64) Tally {
-    const Rule* rule = nullptr;
-    Contract cutoff;
-    std::array<double, 3> values = {};  // The cutoff's first sort values.
-    uint32_t filled = 0;
-    bool has_room = false, tie = false, blocked = false;
-  };
-
-  void Prepare() {
-    tallies_.resize(market_.groups().size());
-    for (const GroupIndex group : market_.groups())
-      tallies_[group].rule = market_.group(group).rule;
-  }
-
-  bool Accepted(GroupIndex group, const Contract& contract) const {
-    const Rule* rule = tallies_[group].rule;
-    return rule != nullptr ? !rule->eligible || rule->eligible->Holds(contract)
-                           : Accepts(market_.group(group), contract);
-  }
-
-  // Priorities::Compare(contract, cutoff), sparing most look-ups of the cutoff's values.
-  Comparison AgainstCutoff(GroupIndex group, const Contract& contract) const {
-    const Tally& tally = tallies_[group];
-    for (size_t i = 0; i < RememberedKeys(tally); ++i) {
-      const SortKey& key = tally.rule->order_by[i];
-      const int order = key.Compare(key.expression.Evaluate(contract), tally.values[i]);
-      if (order != 0) return {order < 0, Decider::kSortKey, i};
+  void PinHolders(uint32_t stage, int change) {
+    const Cohort cohort = market_.cohort(stage);
+    for (size_t i = 0; i < cohort.size() && market_.policies().held && !execution_.Cancelled();
+         ++i) {
+      if (market_.hold(cohort[i]).exists())
+        tallies_.Pin(cohort[i], market_.held_seat(cohort[i]), change);
     }
-    return priorities_.Compare(market_.group(group), contract, tally.cutoff);
   }
 
-  static size_t RememberedKeys(const Tally& tally) {
-    return tally.rule == nullptr ? 0 : std::min(tally.values.size(), tally.rule->order_by.size());
-  }
-
-  // Threads divide the groups between them, and each reads the whole seating for its own.
-  absl::Status FindCutoffs() {
-    const size_t parts =
-        seating_.size() > kAgentsAtATime ? std::clamp(execution_.threads, 1, 4) : 1;
-    std::vector<SlotAudit> found(parts);
-    std::atomic<bool> sound = true;
-    RETURN_IF_ERROR(ParallelFor(execution_, parts, 1, [&](size_t part, size_t) {
-      std::array<AgentIndex, 256> mine;
-      for (size_t begin = 0; begin < seating_.size(); begin += mine.size()) {
-        size_t count = 0;
-        for (AgentIndex agent(begin);
-             agent < AgentIndex(std::min(seating_.size(), begin + mine.size())); ++agent) {
-          mine[count] = agent;
-          count += static_cast<int>(seating_[agent].matched()) &
-                   static_cast<int>((seating_[agent].group.value() % 64 * parts) / 64 == part);
-        }
-        for (size_t i = 0; i < count; ++i) {
-          if (seating_[mine[i]].group < market_.groups().last)
-            PrefetchLine(&tallies_[seating_[mine[i]].group]);
-        }
-        for (size_t i = 0; i < count; ++i) {
-          if (execution_.Cancelled()) return;
-          if (!CountSeat(mine[i], found[part])) sound = false;
-        }
-      }
-    }));
-    if (!sound) return absl::InternalError("a seat that is not in the market");
-    for (const SlotAudit& part : found) {
-      audit_.unacceptable_count += part.unacceptable_count;
-      audit_.unacceptable.insert(audit_.unacceptable.end(), part.unacceptable.begin(),
-                                 part.unacceptable.end());
-    }
-    std::ranges::sort(audit_.unacceptable, {},
-                      [](const Placement& each) { return each.contract.agent; });
-    audit_.unacceptable.resize(std::min(audit_.unacceptable.size(), SlotAudit::kMostListed));
-    return absl::OkStatus();
-  }
-
-  bool CountSeat(AgentIndex agent, SlotAudit& found) {
-    const Seat& seat = seating_[agent];
-    if (seat.choice > market_.list_length(agent)) return false;
-    const Contract contract = market_.contract(agent, seat.choice);
-    const IndexRange<GroupIndex> groups = market_.groups(contract.branch);
-    if (seat.group < groups.first || seat.group >= groups.last) return false;
-    Tally& tally = tallies_[seat.group];
-    ++tally.filled;
-    if (!Accepted(seat.group, contract)) {
-      if (found.unacceptable_count++ < SlotAudit::kMostListed)
-        found.unacceptable.push_back({contract, seat.group});
-    } else if (!tally.cutoff.exists() || !AgainstCutoff(seat.group, contract).first_wins) {
-      tally.cutoff = contract;
-      for (size_t i = 0; i < RememberedKeys(tally); ++i)
-        tally.values[i] = tally.rule->order_by[i].expression.Evaluate(contract);
-    }
-    return true;
-  }
-
-  void CountCapacities() {
-    audit_.standings.resize(tallies_.size());
-    for (const GroupIndex index : market_.groups()) {
+  absl::Status CheckStage(uint32_t stage) {
+    const Cohort cohort = market_.cohort(stage);
+    if (stage > 0) PinHolders(stage, -1);
+    audit_.evidence.kinship.Open(market_, cohort);
+    RETURN_IF_ERROR(tallies_.Count(cohort, audit_.findings));
+    RETURN_IF_ERROR(waiting_.Check(cohort, tallies_.standings(), audit_.findings));
+    for (size_t i = 0; i < waiting_.wanted().size() && market_.policies().pools; ++i) {
+      const GroupIndex index = waiting_.wanted()[i];
       const SlotGroup& group = market_.group(index);
-      Standing& standing = audit_.standings[index];
-      standing.capacity += group.count;
-      standing.filled = tallies_[index].filled;
-      standing.cutoff = tallies_[index].cutoff;
-      tallies_[index].has_room = !standing.full();
-      if (standing.filled > standing.capacity) {
-        audit_.overfull.push_back(index);
-      } else if (group.unfilled_to.exists()) {
-        audit_.standings[group.unfilled_to].capacity += standing.capacity - standing.filled;
+      if (!group.pool.exists()) continue;
+      const Standing& standing = tallies_.standings()[index];
+      if (RuleOn(priorities_, group, standing, waiting_.best(index)).kind == Ruling::kLimitReached)
+        tallies_.pools()[group.pool].tie_at_cutoff |=
+            LosesOnlyLottery(priorities_, group, waiting_.best(index), standing.limit_cutoff);
+    }
+    audit_.evidence.kinship.Record(market_, cohort, seating_);
+    return absl::OkStatus();
+  }
+
+  // Keeps what the next step will overwrite.
+  absl::Status Remember(uint32_t stage, bool with_history) {
+    last_won_.resize(market_.groups().size());
+    pools_last_won_.resize(market_.pools().size());
+    for (const GroupIndex group : tallies_.changed()) {
+      const Standing& standing = tallies_.standings()[group];
+      if (with_history) {
+        const size_t detail =
+            standing.detail == nullptr
+                ? 0
+                : 128 + 32 * (standing.detail->minimums.size() + standing.detail->parties.size());
+        if (!memory_.Add(2 * sizeof(Standing) + detail)) break;
+        audit_.evidence.history.Add(group, stage, standing);
       }
+      if (!standing.cutoff.exists()) continue;
+      const uint32_t tied_over = last_won_[group].tied_over;
+      (last_won_[group] = standing).tied_over += tied_over;
+      if (const PoolIndex pool = market_.group(group).pool; pool.exists())
+        pools_last_won_[pool] = tallies_.pools()[pool];
     }
+    tallies_.EndStage();
+    return memory_.Check();
   }
 
-  bool Blocks(const Contract& contract, GroupIndex group) {
-    Tally& tally = tallies_[group];
-    if (!Accepted(group, contract)) return false;
-    if (tally.has_room) return true;
-    if (!tally.cutoff.exists()) return false;
-    const Comparison comparison = AgainstCutoff(group, contract);
-    if (comparison.decider == Decider::kLottery || comparison.decider == Decider::kAgentId)
-      Raise(tally.tie);
-    return comparison.first_wins;
-  }
-
-  static void Raise(bool& flag) {
-    const std::atomic_ref<bool> shared(flag);
-    if (!shared.load(std::memory_order_relaxed)) shared.store(true, std::memory_order_relaxed);
-  }
-
-  // Fetches the tallies that an agent soon to be visited will need.
-  void PrefetchFor(AgentIndex agent) const {
-    const uint32_t choices = std::min(market_.preferred_count(agent, seating_[agent]), 16U);
-    for (uint32_t choice = 1; choice <= choices; ++choice) {
-      PrefetchLine(tallies_.data() +
-                   market_.groups(market_.contract(agent, choice).branch).first.value());
-    }
-  }
-
-  absl::Status FindBlocks() {
-    std::vector<SlotAudit> found(seating_.size() / kAgentsAtATime + 1);
-    const bool outgrows_cache = tallies_.size() > 50'000;
-    RETURN_IF_ERROR(
-        ParallelFor(execution_, seating_.size(), kAgentsAtATime, [&](size_t begin, size_t end) {
-          SlotAudit& part = found[begin / kAgentsAtATime];
-          for (AgentIndex agent(begin); agent < AgentIndex(end); ++agent) {
-            if (outgrows_cache && agent + 4 < AgentIndex(end)) PrefetchFor(agent + 4);
-            ForEachPreferred(market_, agent, seating_[agent], execution_,
-                             [&](const Contract& contract, GroupIndex group) {
-                               if (!Blocks(contract, group)) return;
-                               Raise(tallies_[group].blocked);
-                               if (part.block_count++ < SlotAudit::kMostListed)
-                                 part.blocks.push_back({contract, group});
-                             });
-          }
-        }));
-    for (const SlotAudit& part : found) {
-      audit_.block_count += part.block_count;
-      for (const Placement& block : part.blocks) {
-        if (audit_.blocks.size() < SlotAudit::kMostListed) audit_.blocks.push_back(block);
-      }
-    }
+  absl::Status CountAllSeats() {
+    for (const auto& [contract, group] : audit_.fallback)
+      tallies_.Pin(contract.agent, {0, group}, 1);
+    Findings ignored;  // The fallback may recall a lent seat, and leave its holder beyond capacity.
+    RETURN_IF_ERROR(tallies_.Count({nullptr, 0}, ignored));
     for (const GroupIndex group : market_.groups()) {
-      audit_.standings[group].tie_at_cutoff = tallies_[group].tie;
-      audit_.standings[group].blocked = tallies_[group].blocked;
+      Standing& standing = tallies_.standings()[group];
+      const Standing& won = last_won_[group];
+      standing.cutoff = won.cutoff;
+      standing.tie_at_cutoff = won.tie_at_cutoff;
+      standing.tied_over = won.tied_over;
+      if (won.detail == nullptr || won.detail->minimums.empty()) continue;
+      StandingDetail detail = *won.detail;
+      for (size_t i = 0; i < detail.minimums.size(); ++i)
+        detail.minimums[i].filled = standing.detail->minimums[i].filled;
+      standing.detail = std::make_shared<StandingDetail>(std::move(detail));
+    }
+    for (const PoolIndex pool : market_.pools()) {
+      pools_last_won_[pool].filled = tallies_.pools()[pool].filled;
+      tallies_.pools()[pool] = pools_last_won_[pool];
     }
     return absl::OkStatus();
   }
 
-  const Priorities& priorities_;
   const Market& market_;
   const Seating& seating_;
   const Execution& execution_;
-  IndexedVector<GroupIndex, Tally> tallies_;
+  MemoryMeter memory_;
   SlotAudit audit_;
+  const Priorities priorities_;
+  Tallies tallies_;
+  Waiting waiting_;
+  Standings last_won_;
+  IndexedVector<PoolIndex, PoolStanding> pools_last_won_;
 };
 
 }  // namespace
 
-absl::StatusOr<SlotAudit> AuditSlots(const Priorities& priorities, const Seating& seating,
-                                     const Execution& execution) {
-  return Auditor(priorities, seating, execution).Run();
+void StageHistory::Add(GroupIndex group, uint32_t stage, const Standing& standing) {
+  if (group.value() >= records_.size()) records_.resize(group.value() + 1);
+  records_[group].emplace_back(stage, standing);
+}
+
+const Standing& StageHistory::At(GroupIndex group, uint32_t stage) const {
+  return std::ranges::upper_bound(records_[group], stage, {},
+                                  [](const auto& each) { return each.first; })[-1]
+      .second;
+}
+
+absl::StatusOr<SlotAudit> AuditSlots(const Market& market, const Lottery& lottery,
+                                     const Seating& seating, const Execution& execution,
+                                     bool with_history) {
+  if (seating.size() != market.agents().size())
+    return absl::InternalError("a seating of the wrong size");
+  return Auditor(market, lottery, seating, execution).Run(with_history);
 }
 
 }  // namespace slotmatch

@@ -1,5 +1,7 @@
-// Checks Definition 5 in two passes over the agents, with no heap, no packed key and no proposal.
-// By Lemma 2, a seating that passes is also stable.
+// Checks an outcome with no heap, no packed key and no proposal. Stage by stage, it finds each
+// group's standing from the seats, and then that nobody who waits would be taken: Definition 5,
+// with the market's policies. By Lemma 2, a seating that passes is also stable. Then it checks the
+// fallback's seats.
 
 #ifndef SLOTMATCH_CORE_CHECK_SLOT_STABILITY_H_
 #define SLOTMATCH_CORE_CHECK_SLOT_STABILITY_H_
@@ -7,58 +9,47 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/audit/branch_choice.h"
 #include "core/base/execution.h"
-#include "core/priority/priority.h"
+#include "core/check/findings.h"
+#include "core/check/tallies.h"
 
 namespace slotmatch {
 
-// How one slot group is filled.
-struct Standing {
-  bool full() const { return filled >= capacity; }
+// Each group's standing in each stage in which it changed.
+class StageHistory {
+ public:
+  bool empty() const { return records_.empty(); }
+  const Standing& At(GroupIndex group, uint32_t stage) const;
 
-  int64_t capacity = 0;  // With the slots received from other groups.
-  uint32_t filled = 0;
-  Contract cutoff;             // The worst contract held, if any.
-  bool tie_at_cutoff = false;  // Another agent wanted a slot and lost only the lottery.
-  bool blocked = false;
+  // Stages must come in order.
+  void Add(GroupIndex group, uint32_t stage, const Standing& standing);
+
+ private:
+  IndexedVector<GroupIndex, std::vector<std::pair<uint32_t, Standing>>> records_;
 };
 
-using Standings = IndexedVector<GroupIndex, Standing>;
+// What the check learns of an outcome beside its faults.
+struct Evidence {
+  Kinship kinship;
+  // At the end. Cutoffs are those of the last stage to win a seat.
+  Standings standings;
+  IndexedVector<PoolIndex, PoolStanding> pools;
+  std::vector<AgentIndex> tied_over;  // Beyond capacity by a tie rule, in the market's order.
+  StageHistory history;               // On request, where stages or a fallback make it differ.
+};
 
 struct SlotAudit {
-  static constexpr size_t kMostListed = 100;
+  bool passed() const { return findings.feasible() && findings.blocks.count == 0; }
 
-  bool passed() const { return unacceptable_count == 0 && overfull.empty() && block_count == 0; }
-
-  Standings standings;
-  std::vector<GroupIndex> overfull;
-  // Each list has the first kMostListed, in the market's agent order.
-  std::vector<Placement> unacceptable;  // Held by a group that does not accept it.
-  std::vector<Placement> blocks;        // Wanted by both the agent and the group.
-  size_t unacceptable_count = 0, block_count = 0;
+  Evidence evidence;
+  Findings findings;
+  std::vector<Placement> fallback;  // Its seats, each in the group that would take it.
 };
 
 // Fails with INTERNAL if a seat is no contract of its agent, or is in another branch's group.
-absl::StatusOr<SlotAudit> AuditSlots(const Priorities& priorities, const Seating& seating,
-                                     const Execution& execution);
-
-// Calls `visit(contract, group)` on each pair that the agent prefers to `seat` in the agent-slot
-// market (section 3.1), best first: better contracts anywhere, then their own in earlier groups.
-template <typename Visitor>
-void ForEachPreferred(const Market& market, AgentIndex agent, const Seat& seat,
-                      const Execution& execution, const Visitor& visit) {
-  const uint32_t last = seat.matched() ? seat.choice : market.list_length(agent);
-  for (uint32_t choice = 1; choice <= last; ++choice) {
-    const Contract contract = market.contract(agent, choice);
-    IndexRange<GroupIndex> groups = market.groups(contract.branch);
-    if (choice == seat.choice) groups.last = seat.group;
-    for (const GroupIndex group : groups) {
-      if (execution.Cancelled()) return;
-      visit(contract, group);
-    }
-  }
-}
+absl::StatusOr<SlotAudit> AuditSlots(const Market& market, const Lottery& lottery,
+                                     const Seating& seating, const Execution& execution,
+                                     bool with_history = false);
 
 }  // namespace slotmatch
 

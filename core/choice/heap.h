@@ -19,6 +19,17 @@ struct Held {
 // Where the root sits within a cache line, so that its children start the next one.
 inline constexpr size_t kHeapPadding = 3;
 
+// The places that a heap of `room` offers takes, in whole cache lines.
+inline size_t WholeLines(size_t room) { return (room + kHeapPadding + 3) / 4 * 4; }
+
+// Puts `item` at `at` or above, moving down the offers that it is `worse` than.
+template <typename Worse>
+void SiftUp(Held* heap, size_t at, Held item, const Worse& worse) {
+  for (; at > 0 && worse(item, heap[(at - 1) / 4]); at = (at - 1) / 4)
+    heap[at] = heap[(at - 1) / 4];
+  heap[at] = item;
+}
+
 // Puts `item` at `at` or below, moving up the offers that are `worse` than it.
 template <typename Worse>
 void SiftDown(Held* heap, size_t size, size_t at, Held item, const Worse& worse) {

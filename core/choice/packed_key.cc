@@ -75,6 +75,7 @@ ValueRange RangeOf(const Expression& node, const Market& market) {
 
 KeyPacker::KeyPacker(const Rule& rule, const Market& market) {
   for (const SortKey& key : rule.order_by) {
+    exact_ &= used_bits_ < 64;
     if (used_bits_ == 64) break;
     Field& field =
         fields_.emplace_back(Field{.expression = &key.expression, .descending = key.descending});
@@ -96,6 +97,7 @@ KeyPacker::KeyPacker(const Rule& rule, const Market& market) {
       field.dropped_bits = used_bits_;
       field.missing = ~uint64_t{0} >> used_bits_;
       used_bits_ = 64;
+      exact_ = false;
     }
   }
 }

@@ -26,6 +26,15 @@ class KeyPacker {
     return packed;
   }
 
+  // Whether contracts whose sort keys pack alike have equal sort values.
+  bool exact() const { return exact_; }
+  // This packer, leaving the lottery out.
+  KeyPacker WithoutLottery() const {
+    KeyPacker packer = *this;
+    packer.used_bits_ = 64;
+    return packer;
+  }
+
   bool has_room_for_lottery() const { return used_bits_ < 64; }
   uint64_t LotteryBits(uint64_t number) const { return number >> used_bits_; }
 
@@ -63,6 +72,7 @@ class KeyPacker {
 
   std::vector<Field> fields_;
   int used_bits_ = 0;
+  bool exact_ = true;
 };
 
 }  // namespace slotmatch

@@ -1,39 +1,19 @@
 #include "core/choice/slots.h"
 
 #include <algorithm>
-#include <thread>
 
 #include "core/base/status_macros.h"
+#include "core/choice/spin_lock.h"
 
 namespace slotmatch {
 namespace {
 
 constexpr auto kRelaxed = std::memory_order_relaxed;
 
-size_t WholeLines(size_t room) { return (room + kHeapPadding + 3) / 4 * 4; }
-
 }  // namespace
 
-// Two threads rarely meet at one of thousands of groups, and then only for one heap operation.
-class Slots::Lock {
- public:
-  Lock(Group& group, bool shared) : group_(group) {
-    while (shared && group.locked.exchange(true, std::memory_order_acquire)) {
-      for (int spins = 0; group.locked.load(kRelaxed); ++spins) {
-        if (spins > 1000) std::this_thread::yield();
-      }
-    }
-  }
-  Lock(const Lock&) = delete;
-  Lock& operator=(const Lock&) = delete;
-  ~Lock() { group_.locked.store(false, std::memory_order_release); }
-
- private:
-  Group& group_;
-};
-
-Slots::Slots(const Market& market, const Lottery* lottery, const std::vector<KeyPacker>& packers,
-             bool shared, const Execution& execution)
+Slots::Slots(const Market& market, const Lottery* lottery, const Packers& packers, bool shared,
+             const Execution& execution)
     : market_(market),
       lottery_(lottery),
       execution_(execution),
@@ -46,10 +26,7 @@ Slots::Slots(const Market& market, const Lottery* lottery, const std::vector<Key
   for (const GroupIndex index : market.groups()) {
     const SlotGroup& given = market.group(index);
     Group& group = groups_[index];
-    if (given.rule != nullptr) {
-      group.gate.packer = &packers[given.rule->number];
-      if (given.rule->eligible) group.gate.eligible = &*given.rule->eligible;
-    }
+    group.gate.Open(given, packers);
     group.vacancies += given.count;
     group.unfilled_to = given.unfilled_to;
     if (group.unfilled_to.exists()) groups_[group.unfilled_to].vacancies += group.vacancies;
@@ -65,12 +42,7 @@ Slots::Slots(const Market& market, const Lottery* lottery, const std::vector<Key
 }
 
 bool Slots::LosesTie(GroupIndex group, const Held& a, const Held& b) const {
-  if (lottery_ == nullptr) return false;
-  const auto contract = [&](const Held& held) {
-    return market_.contract(held.agent,
-                            held.contract - market_.data().first_contract[held.agent] + 1);
-  };
-  return Priorities(market_, *lottery_).Prefers(market_.group(group), contract(b), contract(a));
+  return lottery_ != nullptr && OfferOrder(Priorities(market_, *lottery_), group)(a, b);
 }
 
 auto Slots::WorseIn(GroupIndex group) const {
@@ -115,7 +87,7 @@ void Slots::ReplaceWorst(GroupIndex index, Held replacement, Offer& evicted) {
 bool Slots::RecallVacancy(GroupIndex index, Offer& evicted) {
   for (; index.exists(); index = groups_[index].unfilled_to) {
     Group& group = groups_[index];
-    const Lock lock(group, shared_);
+    const SpinLock lock(group.locked, shared_);
     if (group.vacancies == 0) {
       group.size.store(group.size - 1, kRelaxed);
       ReplaceWorst(index, group.heap.load()[group.size], evicted);
@@ -129,7 +101,7 @@ bool Slots::RecallVacancy(GroupIndex index, Offer& evicted) {
 bool Slots::Take(Offer& offer) {
   Group& group = groups_[offer.group];
   {
-    const Lock lock(group, shared_);
+    const SpinLock lock(group.locked, shared_);
     const uint32_t size = group.size;
     if (group.vacancies == 0) {
       if (size > 0 && WorseIn(offer.group)(*group.heap, offer.held))

@@ -7,37 +7,18 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/choice/heap.h"
-#include "core/choice/packed_key.h"
-#include "core/priority/priority.h"
+#include "core/choice/gate.h"
 
 namespace slotmatch {
 
-// A contract at one slot group.
-struct Offer {
-  Held held;
-  GroupIndex group;
-};
-
-// What every slot group holds during the cumulative offer process: branch choice, kept up to date
-// one offer at a time.
+// What every slot group holds during the cumulative offer process: the paper's branch choice, kept
+// up to date one offer at a time. branches.h does the same for markets with other policies.
 class Slots {
  public:
-  // What an offer must pass before it is worth taking. It shares a cache line with the rest of its
-  // group's state.
-  struct Gate {
-    // A higher key is sure to be rejected. The bar only falls, so an old value is a safe one.
-    uint64_t bar() const { return last_bar.load(std::memory_order_relaxed); }
-
-    std::atomic<uint64_t> last_bar = kNoBar;
-    const KeyPacker* packer = nullptr;  // Null under a ranking.
-    const Expression* eligible = nullptr;
-  };
-
   // If `shared`, several threads may make offers at once. Without a lottery, offers with equal keys
   // are in no order.
-  Slots(const Market& market, const Lottery* lottery, const std::vector<KeyPacker>& packers,
-        bool shared, const Execution& execution);
+  Slots(const Market& market, const Lottery* lottery, const Packers& packers, bool shared,
+        const Execution& execution);
 
   const Gate& gate(GroupIndex group) const { return groups_[group].gate; }
   void PrefetchGate(GroupIndex group) const { PrefetchLine(groups_.data() + group.value()); }
@@ -58,8 +39,6 @@ class Slots {
   absl::StatusOr<Seating> ToSeating() const;
 
  private:
-  static constexpr uint64_t kNoBar = ~uint64_t{0};
-
   // Changed only under `locked`. The atomic fields are also read without it, as hints.
   struct alignas(64) Group {
     Gate gate;
@@ -71,7 +50,6 @@ class Slots {
     GroupIndex unfilled_to = GroupIndex::None();
     std::atomic<bool> locked = false;
   };
-  class Lock;
 
   auto WorseIn(GroupIndex group) const;
   bool LosesTie(GroupIndex group, const Held& a, const Held& b) const;

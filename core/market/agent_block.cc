@@ -18,7 +18,7 @@ class BlockReader {
         attributes_(attributes),
         start_(draft.blocks.back()) {}
 
-  bool Read() {
+  bool Read(HeldSeats& held) {
     const uint64_t contracts = std::accumulate(block_.preference_counts.begin(),
                                                block_.preference_counts.end(), uint64_t{0});
     if (!HasSize("preference_counts", block_.preference_counts.size(), block_.ids.size(), "ids") ||
@@ -32,6 +32,7 @@ class BlockReader {
                 block_.ids.size());
     ReadColumns("contract_attributes", block_.contract_attributes, Scope::kContract,
                 start_.contract, contracts);
+    ReadHeld(held);
     return true;
   }
 
@@ -84,27 +85,81 @@ class BlockReader {
     if (!valid) InRange("branches", block_.branches, branches, "branch");
   }
 
-  bool ReadTerms() {
-    const TextValuesView& terms = block_.terms;
-    if (terms.codes.empty() && terms.dictionary.empty()) return true;
-    if (!HasSize("terms.codes", terms.codes.size(), block_.branches.size(), "preference_counts") ||
-        !InRange("terms.codes", terms.codes, terms.dictionary.size(), "dictionary text")) {
+  // Checks that `terms` has `size` values, and gives each text of its dictionary a number.
+  bool NumberTerms(const std::string& field, const TextValuesView& terms, size_t size,
+                   absl::string_view by, std::vector<uint32_t>& numbers) {
+    if (!HasSize(field + ".codes", terms.codes.size(), size, by) ||
+        !InRange(field + ".codes", terms.codes, terms.dictionary.size(), "dictionary text")) {
       return false;
     }
-    std::vector<uint32_t> numbers;
     for (const absl::string_view text : terms.dictionary) {
       if (draft_.stopped()) return false;
       if (!text.empty()) {
         draft_.CheckId(
-            text, [&] { return absl::StrCat(Path("terms.dictionary"), "[", numbers.size(), "]"); });
+            text, [&] { return absl::StrCat(Path(field), ".dictionary[", numbers.size(), "]"); });
       }
       numbers.push_back(data_.terms.Intern(text));
     }
+    return true;
+  }
+
+  bool ReadTerms() {
+    const TextValuesView& terms = block_.terms;
+    if (terms.codes.empty() && terms.dictionary.empty()) return true;
+    std::vector<uint32_t> numbers;
+    if (!NumberTerms("terms", terms, block_.branches.size(), "preference_counts", numbers))
+      return false;
     data_.contract_terms.resize(draft_.size.contracts, 0);
     for (size_t i = 0; i < terms.codes.size(); ++i) {
       data_.contract_terms[ContractIndex(start_.contract + i)] = numbers[terms.codes[i]];
     }
     return true;
+  }
+
+  bool HeldColumnsLineUp(std::vector<uint32_t>& terms) {
+    const HeldColumnsView& held = block_.held;
+    const auto fits = [&](absl::string_view field, size_t size) {
+      return size == 0 || HasSize(field, size, held.branches.size(), "held.branches");
+    };
+    if (const auto row = std::ranges::adjacent_find(held.rows, std::greater_equal());
+        row != held.rows.end()) {
+      draft_.Reject(absl::StrCat(Path("held.rows"), "[", row - held.rows.begin() + 1, "]"),
+                    absl::StrCat("is ", row[1], ", after row ", row[0], "; rows must ascend"));
+      return false;
+    }
+    return fits("held.rows", held.rows.size()) && fits("held.slots", held.slots.size()) &&
+           fits("held.final", held.final.size()) &&
+           (!held.rows.empty() || held.branches.empty() ||
+            HasSize("held.branches", held.branches.size(), block_.ids.size(), "ids")) &&
+           InRange("held.rows", held.rows, block_.ids.size(), "row") &&
+           InRange("held.branches", held.branches, draft_.size.branches, "branch") &&
+           ((held.terms.codes.empty() && held.terms.dictionary.empty()) ||
+            NumberTerms("held.terms", held.terms, held.branches.size(), "held.branches", terms));
+  }
+
+  void ReadHeld(HeldSeats& seats) {
+    const HeldColumnsView& held = block_.held;
+    std::vector<uint32_t> terms;
+    if (!HeldColumnsLineUp(terms)) return;
+    for (size_t i = 0; i < held.branches.size() && !draft_.stopped(); ++i) {
+      const size_t row = held.rows.empty() ? i : held.rows[i];
+      const AgentIndex agent(start_.agent + row);
+      const BranchIndex branch(held.branches[i]);
+      const IndexRange<GroupIndex> groups{data_.first_group[branch], data_.first_group[branch + 1]};
+      const uint32_t slot = held.slots.empty() ? 0 : held.slots[i];
+      if (slot > groups.size()) {
+        draft_.Reject(
+            absl::StrCat(Path("held.slots"), "[", i, "]"),
+            absl::StrCat("is ", slot, ", but branch ", Quote(data_.branch_ids[branch.value()]),
+                         " has ", Count(groups.size(), "slot group")));
+        continue;
+      }
+      seats.Add(agent, data_.first_contract[agent] + block_.preference_counts[row], branch,
+                terms.empty() ? 0 : terms[held.terms.codes[i]],
+                slot == 0 ? GroupIndex::None() : groups.first + (slot - 1),
+                !held.final.empty() && held.final[i],
+                [&] { return absl::StrCat(Path("held.branches"), "[", i, "]"); });
+    }
   }
 
   void ReadColumns(absl::string_view field, const std::vector<AttributeColumnView>& columns,
@@ -203,10 +258,11 @@ class BlockReader {
 
 }  // namespace
 
-bool AppendAgentBlock(const AgentBlockView& block, Draft& draft, Attributes& attributes) {
+bool AppendAgentBlock(const AgentBlockView& block, Draft& draft, Attributes& attributes,
+                      HeldSeats& held) {
   draft.blocks.push_back({static_cast<uint32_t>(draft.data->agent_ids.size()),
                           static_cast<uint32_t>(draft.data->contract_branch.size())});
-  return BlockReader(block, draft, attributes).Read();
+  return BlockReader(block, draft, attributes).Read(held);
 }
 
 }  // namespace slotmatch

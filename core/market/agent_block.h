@@ -7,6 +7,7 @@
 
 #include "core/market/attributes.h"
 #include "core/market/draft.h"
+#include "core/market/held_seats.h"
 
 namespace slotmatch {
 
@@ -26,16 +27,25 @@ struct AttributeColumnView {
   TextValuesView texts;
 };
 
+struct HeldColumnsView {
+  std::span<const uint32_t> rows, branches;
+  TextValuesView terms;
+  std::span<const uint32_t> slots;
+  std::span<const bool> final;
+};
+
 struct AgentBlockView {
   std::vector<absl::string_view> ids;
   std::span<const uint32_t> preference_counts, branches;
   TextValuesView terms;
   std::vector<AttributeColumnView> agent_attributes, contract_attributes;
+  HeldColumnsView held;
 };
 
 // Checks a block and appends it to the draft. Returns false if its columns do not line up, in
 // which case the draft is incomplete.
-bool AppendAgentBlock(const AgentBlockView& block, Draft& draft, Attributes& attributes);
+bool AppendAgentBlock(const AgentBlockView& block, Draft& draft, Attributes& attributes,
+                      HeldSeats& held);
 
 }  // namespace slotmatch
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/limit.h"
 #include "core/base/sort.h"
+#include "core/base/status_macros.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
@@ -114,6 +115,14 @@ void Attributes::Set(Scope scope, size_t row, absl::string_view name, const Valu
   }
 }
 
+void Attributes::AddUnlistedRows() {
+  for (const auto& column : draft_.data->columns) {
+    if (column->scope() == Scope::kContract &&
+        draft_.Reserve((column->size() + draft_.size.agents) * 8) && !draft_.stopped())
+      column->Extend(draft_.size.agents);
+  }
+}
+
 void Attributes::AddBuiltInColumns() {
   const MarketData& data = *draft_.data;
   for (auto& [op, column] : built_in_) {
@@ -121,6 +130,7 @@ void Attributes::AddBuiltInColumns() {
                                     : op == Op::kAgentId ? Scope::kAgent
                                                          : Scope::kBranch);
     if (column == nullptr) return;
+    if (op == Op::kTerms && data.has_unlisted_rows) column->Extend(draft_.size.agents);
     const IdTable& ids = op == Op::kTerms     ? data.terms
                          : op == Op::kAgentId ? data.agent_ids
                                               : data.branch_ids;
@@ -147,6 +157,8 @@ void Attributes::FallBackOnAgents(Attribute& attribute) const {
     for (size_t row = first[agent].value(); row < first[agent + 1].value(); ++row) {
       if (std::isnan(of_contracts->At(row))) of_contracts->Set(row, value);
     }
+    if (draft_.data->has_unlisted_rows)
+      of_contracts->Set(draft_.size.contracts + agent.value(), value);
   }
 }
 
@@ -169,24 +181,45 @@ void Attributes::SortTexts() {
 }
 
 void Attributes::Finish() {
+  if (draft_.data->has_unlisted_rows) AddUnlistedRows();
   AddBuiltInColumns();
   for (auto& [name, attribute] : by_name_) FallBackOnAgents(attribute);
   SortTexts();
   for (const auto& column : draft_.data->columns) column->Measure(draft_.execution);
 }
 
-absl::StatusOr<const Column*> Attributes::ColumnFor(const Syntax& name,
-                                                    absl::string_view spelling) const {
+absl::Status Attributes::CheckReach(const Syntax& name, absl::string_view spelling,
+                                    Reach reach) const {
+  const auto refuse = [&](absl::string_view why) {
+    return absl::InvalidArgumentError(absl::StrCat(Quote(spelling), " ", why));
+  };
+  if (reach == Reach::kAgent && name.op != Op::kAgentId) {
+    const auto found = by_name_.find(name.text);
+    if (name.op != Op::kAttribute || (found != by_name_.end() && found->second.present[kContract] &&
+                                      !found->second.present[kAgent]))
+      return refuse("is not the agent's own, and this expression reads the agent alone");
+  }
+  if (reach == Reach::kBranch && name.op != Op::kBranchId && name.op != Op::kBranchAttribute) {
+    return refuse(
+        "is not the branch's, and this expression reads the branch alone; write branch.NAME");
+  }
+  if (name.op != Op::kFamilySeated) return absl::OkStatus();
+  if (reach == Reach::kStudy) return refuse("changes with the outcome, so a study cannot read it");
+  return has_families_ ? absl::OkStatus() : refuse("needs the market's families; set families.by");
+}
+
+absl::StatusOr<const Column*> Attributes::ColumnFor(const Syntax& name, absl::string_view spelling,
+                                                    Reach reach) const {
+  RETURN_IF_ERROR(CheckReach(name, spelling, reach));
   if (const auto found = built_in_.find(name.op); found != built_in_.end()) return found->second;
-  if (name.op == Op::kChoice) return nullptr;
-  if (name.op == Op::kFamilySeated)
-    return absl::InvalidArgumentError("family.seated needs the market's families");
+  if (name.op == Op::kChoice || name.op == Op::kFamilySeated) return nullptr;
   const bool of_branch = name.op == Op::kBranchAttribute;
   std::string hint;
   if (const auto found = by_name_.find(name.text); found != by_name_.end()) {
     const Attribute& attribute = found->second;
     if (of_branch && attribute.present[kBranch]) return attribute.columns[kBranch];
-    if (!of_branch && attribute.present[kContract]) return attribute.columns[kContract];
+    if (!of_branch && attribute.present[kContract] && reach != Reach::kAgent)
+      return attribute.columns[kContract];
     if (!of_branch && attribute.present[kAgent]) return attribute.columns[kAgent];
     if (attribute.type != Type::kUnknown) {
       hint = absl::StrCat("; did you mean ",

@@ -9,14 +9,23 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/container/node_hash_map.h"
+#include "absl/status/statusor.h"
 #include "core/market/draft.h"
-#include "core/rules/compiler.h"
+#include "core/rules/syntax.h"
 
 namespace slotmatch {
 
+// What an expression may read.
+enum class Reach {
+  kContract,  // Everything.
+  kAgent,
+  kBranch,
+  kStudy,  // All that is known before the market is solved.
+};
+
 // Checks a market's attributes, keeps those that rules read, and then binds rules to them. Call
 // Expect() for every expression, then add the values, then call Finish().
-class Attributes final : public Vocabulary {
+class Attributes {
  public:
   using Path = absl::FunctionRef<std::string()>;
 
@@ -35,6 +44,7 @@ class Attributes final : public Vocabulary {
 
   void Expect(const Syntax& expression);
   void AllowMissing(absl::string_view name);
+  void AllowFamilySeated() { has_families_ = true; }
 
   // Records one value. Within a scope, rows must come in order.
   void Set(Scope scope, size_t row, absl::string_view name, const ValueView& value, Path path);
@@ -47,19 +57,23 @@ class Attributes final : public Vocabulary {
 
   void Finish();
 
-  absl::StatusOr<const Column*> ColumnFor(const Syntax& name,
-                                          absl::string_view spelling) const override;
-  double CodeOf(absl::string_view text) const override;
+  // As in Vocabulary.
+  absl::StatusOr<const Column*> ColumnFor(const Syntax& name, absl::string_view spelling,
+                                          Reach reach) const;
+  double CodeOf(absl::string_view text) const;
 
  private:
   Attribute* Find(absl::string_view name, Path path);
   Column* NewColumn(Type type, Scope scope);
+  absl::Status CheckReach(const Syntax& name, absl::string_view spelling, Reach reach) const;
+  void AddUnlistedRows();
   void AddBuiltInColumns();
   void FallBackOnAgents(Attribute& attribute) const;
   void SortTexts();
 
   Draft& draft_;
   size_t max_names_;
+  bool has_families_ = false;
   absl::node_hash_map<std::string, Attribute> by_name_;  // In lower case.
   absl::flat_hash_map<std::string, Attribute*> by_spelling_;
   std::array<Attribute*, 3> last_used_ = {};  // By scope.

@@ -3,19 +3,17 @@
 #include <algorithm>
 #include <tuple>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/limit.h"
 #include "core/base/sort.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "core/market/group_policies.h"
 
 namespace slotmatch {
 namespace {
 
 constexpr size_t kMostIndexed = 2'000'000'000;
-
-bool IsBlank(absl::string_view text) { return absl::StripAsciiWhitespace(text).empty(); }
 
 }  // namespace
 
@@ -29,7 +27,7 @@ MarketBuilder::MarketBuilder(const MarketSize& size, const BuildOptions& options
     draft_.failure = LimitError("max-contracts", kMostIndexed, "agents, contracts or slot groups");
   }
   if (!draft_.Reserve(size.agents * 72 + size.contracts * 8 + size.branches * 96 +
-                      size.groups * 128))
+                      size.groups * 160))
     return;
   data_.agent_ids.Reserve(size.agents);
   data_.first_contract.reserve(size.agents + 1);
@@ -40,13 +38,24 @@ MarketBuilder::MarketBuilder(const MarketSize& size, const BuildOptions& options
     rule_book_.AddExtra(extra.field, extra.source);
 }
 
-void MarketBuilder::SetLottery(absl::string_view seed, bool per_branch) {
+void MarketBuilder::SetPolicies(PoliciesView view) {
   // The seed is hashed again for every agent, so its length multiplies the work.
   constexpr size_t kLongestSeed = 4096;
-  if (seed.size() > kLongestSeed) Reject("lottery.seed", "is longer than 4,096 bytes");
-  if (!IsUtf8(seed)) Reject("lottery.seed", "is not UTF-8");
-  data_.seed = std::string(seed);
-  data_.per_branch_lottery = per_branch;
+  if (view.seed.size() > kLongestSeed) Reject("lottery.seed", "is longer than 4,096 bytes");
+  if (!IsUtf8(view.seed)) Reject("lottery.seed", "is not UTF-8");
+  data_.seed = std::string(view.seed);
+  data_.per_branch_lottery = view.per_branch;
+  data_.per_family_lottery = view.per_family;
+  agent_policies_.emplace(view, rule_book_, draft_);
+  if (view.families) attributes_.AllowFamilySeated();
+  if (view.fallback) {
+    data_.policies.fallback = true;
+    data_.fallback = rule_book_.Add(view.fallback->eligible, view.fallback->order_by,
+                                    [] { return RuleBook::Places{{"fallback"}, {"fallback"}}; });
+  }
+  if (data_.policies.parties && !view.pools.empty())
+    Reject("pools", "cannot be combined with size");
+  for (size_t i = 0; i < view.pools.size() && !stopped(); ++i) pools_.Add(std::move(view.pools[i]));
 }
 
 void MarketBuilder::AddBranch(absl::string_view id) {
@@ -65,13 +74,15 @@ void MarketBuilder::AddSlotGroup(SlotGroupView view) {
   transfers_.push_back(view.unfilled_to);
 
   draft_.CheckId(group.id, [&] { return draft_.GroupPath(index) + ".id"; });
-  if (!view.count || group.count < 0) {
-    Reject(draft_.GroupPath(index) + ".count",
-           absl::StrCat(view.count ? absl::StrCat("is ", group.count) : "is missing", "; ",
-                        draft_.GroupName(index), " needs a count of 0 or more"));
-  }
+  draft_.CheckCount(
+      view.count, [&] { return draft_.GroupPath(index); }, [&] { return draft_.GroupName(index); });
+  if (pools_.Join(index, view)) return;
+  SetTieRule(index, view, draft_);
+  SetMinimums(index, view, rule_book_, draft_);
+  const auto place = [&] { return Place{draft_.GroupPath(index), draft_.GroupName(index)}; };
   if (!view.ranking) {
-    group.rule = rule_book_.Add(index, view.eligible, view.order_by);
+    group.rule = rule_book_.Add(view.eligible, view.order_by,
+                                [&] { return RuleBook::Places{place(), place()}; });
     return;
   }
   if (!IsBlank(view.eligible) || !IsBlank(view.order_by)) {
@@ -80,7 +91,7 @@ void MarketBuilder::AddSlotGroup(SlotGroupView view) {
                         " has both a ranking and a rule (eligible, order_by); keep one"));
   }
   group.ranking = &data_.rankings.emplace_back();
-  rankings_.push_back({index, &data_.rankings.back(), *std::move(view.ranking)});
+  rankings_.push_back({place(), {index}, &data_.rankings.back(), *std::move(view.ranking)});
 }
 
 // Checks what needs all of a branch's groups: their ids and transfers.
@@ -126,6 +137,7 @@ void MarketBuilder::EndBranches() {
            absl::StrCat(Quote(data_.branch_ids[again]), " is already the id of branches[", first,
                         "]"));
   });
+  if (!stopped()) pools_.Finish();
 }
 
 void MarketBuilder::AddAgent(absl::string_view id) {
@@ -226,23 +238,59 @@ void MarketBuilder::CheckRepeatedContracts() {
   }
 }
 
-absl::StatusOr<Market> MarketBuilder::Build() && {
-  if (!stopped()) {
-    data_.first_contract.emplace_back(data_.contract_branch.size());
-    data_.agent_ids.Index(draft_.execution, [&](uint32_t first, uint32_t again) {
-      if (data_.agent_ids[again].empty() || draft_.stopped()) return;
-      Reject(draft_.AgentIdPath(again),
-             absl::StrCat(Quote(data_.agent_ids[again]), " repeats ", draft_.AgentIdPath(first)));
-    });
+void MarketBuilder::EndAgents() {
+  if (stopped()) return;
+  data_.first_contract.emplace_back(data_.contract_branch.size());
+  data_.agent_ids.Index(draft_.execution, [&](uint32_t first, uint32_t again) {
+    if (data_.agent_ids[again].empty() || draft_.stopped()) return;
+    Reject(draft_.AgentIdPath(again),
+           absl::StrCat(Quote(data_.agent_ids[again]), " repeats ", draft_.AgentIdPath(first)));
+  });
+}
+
+void MarketBuilder::AddDeclined(size_t row, absl::string_view id) {
+  const auto agent = data_.agent_ids.Find(id);
+  if (!agent) return Reject(absl::StrCat("declined[", row, "]"), "unknown agent " + Quote(id));
+  data_.declined.resize(draft_.size.agents);
+  data_.declined[*agent] = true;
+}
+
+void MarketBuilder::WarnOfIncentives() {
+  Policies& policies = data_.policies;
+  policies.kinship = rule_book_.reads_family_seated() || !data_.families.follows.empty();
+  if (policies.kinship && !policies.stages && !policies.fallback && draft_.size.agents > 0) {
+    draft_.Warn("stages",
+                "is blank, so nobody is seated before their family: family.seated is always false");
   }
+  if (rule_book_.reads_choice()) {
+    draft_.Caution(
+        "a rule uses \"choice\", so the mechanism is not strategy-proof: an agent may gain by "
+        "listing contracts out of their true order");
+  }
+  for (const auto& [used, what] :
+       {std::pair{policies.ties, "admit_ties or admit_twins"},
+        {policies.kinship && policies.stages, "family.seated or families.follow"},
+        {policies.parties, "size"}}) {
+    if (!used) continue;
+    draft_.Caution(
+        absl::StrCat("the market uses ", what,
+                     ", so the mechanism is not always strategy-proof: a list other than "
+                     "the true one can sometimes do better"));
+  }
+}
+
+absl::StatusOr<Market> MarketBuilder::Build() && {
   if (!stopped()) CheckRepeatedContracts();
+  if (!stopped()) held_.Finish();
   if (!stopped()) ResolveRankings(rankings_, draft_);
   if (!stopped()) attributes_.Finish();
   if (!stopped()) rule_book_.Compile();
+  if (!stopped()) agent_policies_->Evaluate();
+  if (!stopped()) WarnOfIncentives();
   RETURN_IF_ERROR(draft_.execution.Check());
   RETURN_IF_ERROR(draft_.failure);
   RETURN_IF_ERROR(draft_.violations.ToStatus());
-  return Market(std::move(draft_.data), std::move(draft_.groups));
+  return Market(std::move(draft_.data), std::move(draft_.groups), std::move(draft_.holds));
 }
 
 }  // namespace slotmatch

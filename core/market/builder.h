@@ -7,10 +7,14 @@
 
 #include "absl/status/statusor.h"
 #include "core/market/agent_block.h"
+#include "core/market/agent_policies.h"
 #include "core/market/attributes.h"
 #include "core/market/draft.h"
+#include "core/market/held_seats.h"
+#include "core/market/pools.h"
 #include "core/market/rankings.h"
 #include "core/market/rule_book.h"
+#include "core/market/views.h"
 
 namespace slotmatch {
 
@@ -26,17 +30,10 @@ struct BuildOptions {
   size_t max_attributes = 1000;
 };
 
-struct SlotGroupView {
-  absl::string_view id;
-  std::optional<int32_t> count;
-  absl::string_view eligible, order_by, unfilled_to;
-  std::optional<std::vector<ListedRanking::Entry>> ranking;
-};
-
 // Checks a market and builds its Market. Faults are collected, not returned, so that Build() can
 // report many. Call the methods in the order in which they are declared, stop adding once
-// stopped() is true. Slot groups and `options` must outlive Build(). Nothing refers to an agent, a
-// block or an attribute once the call that adds it has returned.
+// stopped() is true. Policies, slot groups and `options` must outlive Build(). Nothing refers to an
+// agent, a block or an attribute once the call that adds it has returned.
 class MarketBuilder {
  public:
   // `size` must be exact.
@@ -48,7 +45,7 @@ class MarketBuilder {
     draft_.Reject(path, std::move(description));
   }
 
-  void SetLottery(absl::string_view seed, bool per_branch);
+  void SetPolicies(PoliciesView policies);
   void AllowMissing(absl::string_view attribute) { attributes_.AllowMissing(attribute); }
 
   // Each branch, followed by its slot groups.
@@ -60,7 +57,7 @@ class MarketBuilder {
   void AddAgent(absl::string_view id);
   void AddPreference(absl::string_view branch, absl::string_view terms);
   void AddAgentBlock(const AgentBlockView& block) {
-    incomplete_ |= !AppendAgentBlock(block, draft_, attributes_);
+    incomplete_ |= !AppendAgentBlock(block, draft_, attributes_, held_);
   }
 
   // May be called at any time after EndBranches(), with the rows of a scope in order. A contract's
@@ -72,18 +69,28 @@ class MarketBuilder {
   // languages send a variable that was never set, so it counts as missing and draws a warning.
   void SetEmptyAttribute(Scope scope, size_t row, absl::string_view name);
 
+  void EndAgents();
+
+  // The entries of `held` and `declined`, with their positions.
+  void AddHeld(size_t row, const HeldSeatView& held) { held_.AddRow(row, held); }
+  void AddDeclined(size_t row, absl::string_view agent);
+
   absl::StatusOr<Market> Build() &&;
 
  private:
   std::string AttributePath(Scope scope, size_t row, absl::string_view name) const;
   void CloseBranch();
   void CheckRepeatedContracts();
+  void WarnOfIncentives();
 
   Draft draft_;
   MarketData& data_;
   Attributes attributes_;
   RuleBook rule_book_;
   std::vector<ListedRanking> rankings_;
+  Pools pools_{draft_, rule_book_, rankings_};
+  HeldSeats held_{draft_};
+  std::optional<AgentPolicies> agent_policies_;
   std::vector<absl::string_view> transfers_;  // The `unfilled_to` of the open branch's groups.
   std::vector<std::string> branch_suggestions_;
   size_t empty_attributes_ = 0;

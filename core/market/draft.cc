@@ -28,6 +28,18 @@ void Draft::Warn(absl::string_view path, absl::string_view description) {
   }
 }
 
+void Draft::Caution(absl::string_view text) {
+  data->cautions.emplace_back(text);
+  data->warnings.emplace_back(text);
+}
+
+void Draft::CheckCount(std::optional<int32_t> count, absl::FunctionRef<std::string()> path,
+                       absl::FunctionRef<std::string()> owner) {
+  if (count && *count >= 0) return;
+  Reject(path() + ".count", absl::StrCat(count ? absl::StrCat("is ", *count) : "is missing", "; ",
+                                         owner(), " needs a count of 0 or more"));
+}
+
 void Draft::CheckId(absl::string_view text, absl::FunctionRef<std::string()> path) {
   if (text.empty()) {
     Reject(path(), "is empty; an id is required");

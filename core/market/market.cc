@@ -41,6 +41,20 @@ Contract Market::FindContract(AgentIndex agent, BranchIndex branch, absl::string
   return {};
 }
 
+bool Market::Lists(AgentIndex agent, BranchIndex branch) const {
+  for (uint32_t choice = 1; choice <= list_length(agent); ++choice) {
+    if (contract(agent, choice).branch == branch) return true;
+  }
+  return false;
+}
+
+Cohort Market::cohort(uint32_t stage) const {
+  if (!policies().stages) return {nullptr, agents().size()};
+  const Stages& stages = data_->stages;
+  return {stages.agents.data() + stages.first[stage],
+          stages.first[stage + 1] - stages.first[stage]};
+}
+
 std::vector<Contract> Market::ContractsAt(BranchIndex branch) const {
   std::vector<Contract> contracts;
   for (const AgentIndex agent : agents()) {
@@ -69,7 +83,11 @@ Market Market::Reordered(std::span<const GroupIndex> order) const {
     SlotGroup& group = groups.emplace_back(groups_[old_place]);
     if (group.unfilled_to.exists()) group.unfilled_to = new_place[group.unfilled_to];
   }
-  return {data_, std::move(groups)};
+  Holds holds = holds_;
+  for (Hold& hold : holds) {
+    if (hold.exists() && !hold.in_last_group) hold.group = new_place[hold.group];
+  }
+  return {data_, std::move(groups), std::move(holds)};
 }
 
 std::string ValueText(const ValueView& value) {

@@ -14,7 +14,7 @@ std::string Fold(absl::string_view text) {
 
 }  // namespace
 
-void NearMisses::Add(const Expression& expression, GroupIndex group) {
+void NearMisses::Add(const Expression& expression, absl::string_view owner) {
   expression.Walk([&](const Expression& node) {
     if (node.op != Op::kEqual && node.op != Op::kNotEqual && node.op != Op::kIn &&
         node.op != Op::kNotIn && node.op != Op::kCaseOf)
@@ -26,12 +26,13 @@ void NearMisses::Add(const Expression& expression, GroupIndex group) {
       if (literal.op != Op::kText || IsResult(node.op, i, node.operands.size())) continue;
       const auto code = static_cast<size_t>(literal.constant);
       if (seen_.insert({name.column, code}).second)
-        tests_.push_back({name.column, name.source, code, group});
+        tests_.push_back({name.column, name.source, code, owner});
     }
   });
 }
 
-void NearMisses::Report(absl::FunctionRef<void(GroupIndex, absl::string_view)> report) const {
+void NearMisses::Report(
+    absl::FunctionRef<void(absl::string_view, absl::string_view)> report) const {
   if (tests_.empty()) return;
   absl::flat_hash_map<std::string, std::vector<size_t>> spellings;
   for (const Test& test : tests_) spellings.try_emplace(Fold(Text(test.code)));
@@ -54,7 +55,7 @@ void NearMisses::Report(absl::FunctionRef<void(GroupIndex, absl::string_view)> r
       }
       if (!holds[code]) continue;
       report(
-          test.group,
+          test.owner,
           absl::StrCat("the rule compares ", Printable(test.name), " with ", Quote(Text(test.code)),
                        ", but the data ", holds[test.code] ? "also" : "only", " has ",
                        Quote(Text(code)), ", which does not match: text is compared exactly"));

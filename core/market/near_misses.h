@@ -17,18 +17,18 @@ class NearMisses {
   NearMisses(const MarketData& data, const Execution& execution)
       : data_(data), execution_(execution) {}
 
-  // Notes the tests for equality in `expression`, which belongs to `group`.
-  void Add(const Expression& expression, GroupIndex group);
+  // Notes the tests for equality in `expression`, which belongs to `owner`.
+  void Add(const Expression& expression, absl::string_view owner);
 
-  // Calls `report` with a sentence for each near miss.
-  void Report(absl::FunctionRef<void(GroupIndex, absl::string_view)> report) const;
+  // Calls `report` with the owner and a sentence for each near miss.
+  void Report(absl::FunctionRef<void(absl::string_view, absl::string_view)> report) const;
 
  private:
   struct Test {
     const Column* column;
     absl::string_view name;
     size_t code;
-    GroupIndex group;
+    absl::string_view owner;
   };
 
   absl::string_view Text(size_t code) const { return data_.texts[data_.sorted_texts[code]]; }

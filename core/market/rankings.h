@@ -13,7 +13,8 @@ struct ListedRanking {
     absl::string_view agent, terms;
   };
 
-  GroupIndex group;
+  Place place;                     // Of its group or pool.
+  std::vector<GroupIndex> groups;  // Where its entries apply.
   Ranking* resolved;
   std::vector<Entry> entries;
 };

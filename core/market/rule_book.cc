@@ -4,9 +4,32 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
-#include "core/market/near_misses.h"
+#include "core/rules/compiler.h"
 
 namespace slotmatch {
+namespace {
+
+class ReachedVocabulary final : public Vocabulary {
+ public:
+  ReachedVocabulary(const Attributes& attributes, Reach reach)
+      : attributes_(attributes), reach_(reach) {}
+
+  absl::StatusOr<const Column*> ColumnFor(const Syntax& name,
+                                          absl::string_view spelling) const override {
+    return attributes_.ColumnFor(name, spelling, reach_);
+  }
+  double CodeOf(absl::string_view text) const override { return attributes_.CodeOf(text); }
+
+ private:
+  const Attributes& attributes_;
+  Reach reach_;
+};
+
+absl::string_view OwnerOrPath(const Place& place) {
+  return place.owner.empty() ? place.path : place.owner;
+}
+
+}  // namespace
 
 absl::string_view RuleBook::Keep(absl::string_view source) {
   // At worst, every byte is a token, a syntax node and a compiled node.
@@ -22,57 +45,90 @@ absl::Status RuleBook::Parse(absl::string_view source, std::optional<Syntax>& sy
   return absl::OkStatus();
 }
 
-void RuleBook::Reject(GroupIndex group, absl::string_view field, const absl::Status& status) {
-  draft_.Reject(absl::StrCat(draft_.GroupPath(group), ".", field),
-                absl::StrCat(status.message(), " (", draft_.GroupName(group), ")"));
+void RuleBook::Reject(const Place& place, const absl::Status& status) {
+  draft_.Reject(place.path, absl::StrCat(status.message(),
+                                         place.owner.empty() ? "" : " (" + place.owner + ")"));
 }
 
-const Rule* RuleBook::Add(GroupIndex group, absl::string_view eligible,
-                          absl::string_view order_by) {
+const Rule* RuleBook::Add(absl::string_view eligible, absl::string_view order_by,
+                          absl::FunctionRef<Places()> places) {
   const Rule*& known = by_source_[{eligible, order_by}];
   if (known != nullptr) return known;
-  known = &draft_.data->rules.emplace_back(Rule{.number = static_cast<uint32_t>(parsed_.size())});
-  ParsedRule& parsed = parsed_.emplace_back(ParsedRule{group, Keep(eligible), Keep(order_by)});
+  Places fields = places();
+  fields.eligible.path += ".eligible";
+  fields.order_by.path += ".order_by";
+  return known = AddNew(eligible, order_by, std::move(fields), Reach::kContract);
+}
+
+const Rule* RuleBook::AddAgentOrder(absl::string_view path, absl::string_view order_by) {
+  return AddNew("", order_by, {.order_by = {std::string(path)}}, Reach::kAgent);
+}
+
+const Rule* RuleBook::AddNew(absl::string_view eligible, absl::string_view order_by, Places places,
+                             Reach reach) {
+  constexpr size_t kBytesPerRule = 1024;
+  draft_.Reserve(kBytesPerRule);
+  const Rule& rule =
+      draft_.data->rules.emplace_back(Rule{.number = static_cast<uint32_t>(parsed_.size())});
+  ParsedRule& parsed =
+      parsed_.emplace_back(ParsedRule{std::move(places), reach, Keep(eligible), Keep(order_by)});
   if (const absl::Status status = Parse(eligible, parsed.eligible); !status.ok())
-    Reject(group, "eligible", status);
+    Reject(parsed.places.eligible, status);
   if (auto keys = ParseOrderBy(order_by, limits_); keys.ok()) {
     parsed.order_by = *std::move(keys);
   } else {
-    Reject(group, "order_by", keys.status());
+    Reject(parsed.places.order_by, keys.status());
   }
   for (const SortKeySyntax& key : parsed.order_by) attributes_.Expect(key.expression);
-  return known;
+  return &rule;
+}
+
+RuleBook::ParsedExpression& RuleBook::AddParsed(std::string field, absl::string_view source,
+                                                Reach reach, Type wanted) {
+  ParsedExpression& parsed =
+      expressions_.emplace_back(ParsedExpression{std::move(field), reach, wanted, Keep(source)});
+  if (const absl::Status status = Parse(source, parsed.syntax); !status.ok())
+    draft_.violations.Add(parsed.field, std::string(status.message()));
+  return parsed;
+}
+
+const std::optional<Expression>& RuleBook::AddExpression(absl::string_view path,
+                                                         absl::string_view source, Reach reach,
+                                                         Type wanted) {
+  return AddParsed(absl::StrCat(draft_.field, ".", path), source, reach, wanted).compiled;
 }
 
 void RuleBook::AddExtra(absl::string_view field, absl::string_view source) {
-  ParsedExtra& extra = extras_.emplace_back(ParsedExtra{std::string(field), Keep(source)});
-  if (const absl::Status status = Parse(source, extra.syntax); !status.ok()) {
-    draft_.violations.Add(extra.field, std::string(status.message()));
-  }
+  AddParsed(std::string(field), source, Reach::kStudy, Type::kUnknown);
 }
 
-void RuleBook::CompileRule(const ParsedRule& parsed, Rule& rule) {
-  const auto note_choice = [&](const Expression& node) {
-    draft_.data->uses_choice |= node.op == Op::kChoice;
+void RuleBook::CompileRule(const ParsedRule& parsed, Rule& rule, NearMisses& near_misses) {
+  const ReachedVocabulary vocabulary(attributes_, parsed.reach);
+  const auto note = [&](const Expression& expression, const Place& place) {
+    expression.Walk([&](const Expression& node) {
+      reads_choice_ |= node.op == Op::kChoice;
+      reads_family_seated_ |= node.op == Op::kFamilySeated;
+    });
+    near_misses.Add(expression, OwnerOrPath(place));
   };
   if (parsed.eligible) {
     auto test =
-        slotmatch::Compile(*parsed.eligible, parsed.eligible_source, attributes_, Type::kFlag);
+        slotmatch::Compile(*parsed.eligible, parsed.eligible_source, vocabulary, Type::kFlag);
     if (test.ok()) {
-      rule.eligible.emplace(*std::move(test)).Walk(note_choice);
+      note(rule.eligible.emplace(*std::move(test)), parsed.places.eligible);
     } else {
-      Reject(parsed.first_use, "eligible", test.status());
+      Reject(parsed.places.eligible, test.status());
     }
   }
   for (const SortKeySyntax& syntax : parsed.order_by) {
-    auto key = slotmatch::Compile(syntax.expression, parsed.order_by_source, attributes_);
+    auto key = slotmatch::Compile(syntax.expression, parsed.order_by_source, vocabulary);
     if (!key.ok()) {
-      Reject(parsed.first_use, "order_by", key.status());
+      Reject(parsed.places.order_by, key.status());
       continue;
     }
-    key->Walk(note_choice);
+    note(*key, parsed.places.order_by);
     if (IsLiteral(key->op)) {
-      draft_.Warn(draft_.GroupPath(parsed.first_use) + ".order_by",
+      draft_.Warn(parsed.places.order_by.path,
                   absl::StrCat(
                       Quote(key->source),
                       " is a constant, so it orders nobody; a name goes bare or in double quotes"));
@@ -81,34 +137,35 @@ void RuleBook::CompileRule(const ParsedRule& parsed, Rule& rule) {
   }
 }
 
+void RuleBook::CompileExpression(ParsedExpression& parsed, NearMisses& near_misses) {
+  if (!parsed.syntax) return;
+  const bool of_study = parsed.reach == Reach::kStudy;
+  auto expression = slotmatch::Compile(*parsed.syntax, parsed.source,
+                                       ReachedVocabulary(attributes_, parsed.reach), parsed.wanted);
+  if (expression.ok()) {
+    near_misses.Add(parsed.compiled.emplace(*std::move(expression)),
+                    of_study ? "the study's expression"
+                             : absl::string_view(parsed.field).substr(draft_.field.size() + 1));
+    return;
+  }
+  // One study's expression may serve two markets.
+  const bool name_market = of_study && draft_.field != "market";
+  draft_.violations.Add(parsed.field,
+                        absl::StrCat(name_market ? absl::StrCat("in ", draft_.field, ", ") : "",
+                                     expression.status().message()));
+}
+
 void RuleBook::Compile() {
   MarketData& data = *draft_.data;
   NearMisses near_misses(data, draft_.execution);
-  for (size_t i = 0; i < parsed_.size() && !draft_.stopped(); ++i) {
-    Rule& rule = data.rules[i];
-    CompileRule(parsed_[i], rule);
-    if (rule.eligible) near_misses.Add(*rule.eligible, parsed_[i].first_use);
-    for (const SortKey& key : rule.order_by) near_misses.Add(key.expression, parsed_[i].first_use);
+  for (size_t i = 0; i < parsed_.size() && !draft_.stopped(); ++i)
+    CompileRule(parsed_[i], data.rules[i], near_misses);
+  for (ParsedExpression& parsed : expressions_) {
+    CompileExpression(parsed, near_misses);
+    if (parsed.reach == Reach::kStudy) data.extras.push_back(std::move(parsed.compiled));
   }
-  data.extras.reserve(extras_.size());
-  for (const ParsedExtra& extra : extras_) {
-    std::optional<Expression>& compiled = data.extras.emplace_back();
-    if (!extra.syntax) continue;
-    if (auto expression = slotmatch::Compile(*extra.syntax, extra.source, attributes_);
-        expression.ok()) {
-      near_misses.Add(compiled.emplace(*std::move(expression)), GroupIndex::None());
-    } else {
-      // One expression may serve two markets.
-      draft_.violations.Add(
-          extra.field,
-          absl::StrCat(draft_.field == "market" ? "" : absl::StrCat("in ", draft_.field, ", "),
-                       expression.status().message()));
-    }
-  }
-  near_misses.Report([&](GroupIndex group, absl::string_view text) {
-    draft_.Warn(group.exists() ? draft_.GroupName(group) : "the study's expression", text);
-  });
-  if (data.uses_choice) data.warnings.emplace_back(kChoiceWarning);
+  near_misses.Report(
+      [&](absl::string_view owner, absl::string_view text) { draft_.Warn(owner, text); });
 }
 
 }  // namespace slotmatch

@@ -46,19 +46,35 @@ absl::StatusOr<Lottery> Lottery::Draw(const Market& market, absl::string_view se
                                       const Execution& execution) {
   Lottery lottery(market.data(), seed);
   if (market.data().per_branch_lottery) return lottery;
+  const bool plain = market.data().tickets.empty() && market.data().families.names.empty();
   lottery.numbers_.resize(market.agents().size());
   RETURN_IF_ERROR(
       ParallelFor(execution, lottery.numbers_.size(), 8192, [&](size_t begin, size_t end) {
         for (AgentIndex agent(begin); agent < AgentIndex(end); ++agent) {
-          lottery.numbers_[agent] = HashOf({lottery.prefix_, market.id(agent)});
+          if (!plain && execution.Cancelled()) return;
+          lottery.numbers_[agent] = plain ? HashOf({lottery.prefix_, market.id(agent)})
+                                          : lottery.Compute(agent, BranchIndex::None());
         }
       }));
   return lottery;
 }
 
 uint64_t Lottery::Compute(AgentIndex agent, BranchIndex branch) const {
-  return HashOf(
-      {prefix_, data_->agent_ids[agent.value()], "\n", data_->branch_ids[branch.value()]});
+  const Families& families = data_->families;
+  const FamilyIndex family =
+      families.names.empty() ? FamilyIndex::None() : families.of_agent[agent];
+  const absl::string_view mark = family.exists() ? "\n" : "";
+  const absl::string_view name =
+      family.exists() ? absl::string_view(families.names[family]) : data_->agent_ids[agent.value()];
+  const absl::string_view at = branch.exists() ? "\n" : "";
+  const absl::string_view place = branch.exists() ? data_->branch_ids[branch.value()] : "";
+  uint64_t number = HashOf({prefix_, mark, name, at, place});
+  const int32_t tickets = data_->tickets.empty() ? 1 : data_->tickets[agent];
+  for (int32_t ticket = 2; ticket <= tickets; ++ticket) {
+    number = std::min(
+        number, HashOf({prefix_, mark, name, at, place, "\n\n", absl::AlphaNum(ticket).Piece()}));
+  }
+  return number;
 }
 
 std::string LotteryText(uint64_t number) {

@@ -11,7 +11,8 @@
 namespace slotmatch {
 
 // The numbers that break ties, lowest first: the first 8 bytes, big-endian, of the SHA-256 of
-// seed + "\n" + agent id, with "\n" + branch id appended in a per-branch lottery. Thread-safe.
+// seed + "\n" + agent id, with "\n" + branch id appended in a per-branch lottery. market.proto
+// gives the texts for families and tickets. Thread-safe.
 class Lottery {
  public:
   // The market's data must outlive the lottery.
@@ -34,6 +35,7 @@ class Lottery {
 
   // Per-branch numbers are computed when asked for, since most contracts never need theirs.
   bool per_branch() const { return numbers_.empty(); }
+  // `branch` does not exist in a single lottery.
   uint64_t Compute(AgentIndex agent, BranchIndex branch) const;
 
   const MarketData* data_;

@@ -89,6 +89,11 @@ class Column {
   // Sets the rows from `first_row` on.
   void SetAll(size_t first_row, std::span<const int32_t> values);
 
+  // Adds rows, which start missing.
+  void Extend(size_t rows) {
+    is_whole_ ? whole_.resize(size() + rows, kMissingWhole) : real_.resize(size() + rows, kMissing);
+  }
+
   // Computes range(). Call it after the last Set().
   void Measure(const Execution& execution);
   const ValueRange& range() const { return range_; }

@@ -61,6 +61,15 @@ struct SortKey {
 
 // A slot group's `eligible` and `order_by`. Groups that spell both alike share one.
 struct Rule {
+  // Negative if `a` comes first by `order_by`, and 0 if all their sort values are equal.
+  int Compare(const Contract& a, const Contract& b) const {
+    for (const SortKey& key : order_by) {
+      const int order = key.Compare(key.expression.Evaluate(a), key.expression.Evaluate(b));
+      if (order != 0) return order;
+    }
+    return 0;
+  }
+
   uint32_t number = 0;  // Its place among the market's rules.
   std::optional<Expression> eligible;
   std::vector<SortKey> order_by;

@@ -5,7 +5,7 @@
 
 #include "core/base/status_macros.h"
 #include "core/choice/slots.h"
-#include "core/priority/priority.h"
+#include "core/priority/prefetcher.h"
 
 namespace slotmatch {
 namespace {
@@ -24,14 +24,8 @@ class Process {
         data_(market.data()),
         lottery_(lottery),
         execution_(execution),
-        slots_(slots) {
-    constexpr size_t kMostPrefetched = 4;
-    for (const auto& column : data_.columns) {
-      auto& list = column->scope() == Scope::kAgent ? agent_columns_ : contract_columns_;
-      if (column->scope() != Scope::kBranch && list.size() < kMostPrefetched)
-        list.push_back(column.get());
-    }
-  }
+        slots_(slots),
+        prefetcher_(market, lottery) {}
 
   // Lets `newcomers` propose, and everyone whom that displaces, until none of them can.
   void Run(IndexRange<AgentIndex> newcomers, const Positions& starts) const {
@@ -52,7 +46,8 @@ class Process {
       size = 0;
       for (size_t i = 0; i < live; ++i) {
         if (!slots_.Take(batch[i])) continue;
-        Prefetch(batch[i].held);
+        prefetcher_.Agent(batch[i].held.agent);
+        prefetcher_.Contracts(batch[i].held.contract);
         batch[size++] = batch[i];
       }
     }
@@ -92,15 +87,6 @@ class Process {
       slots_.PrefetchGate(data_.first_group[data_.contract_branch[index]]);
   }
 
-  void Prefetch(const Held& held) const {
-    PrefetchLine(&data_.first_contract[held.agent]);
-    PrefetchLine(&data_.contract_branch[held.contract]);
-    PrefetchLine(&data_.contract_branch[held.contract] + 3);
-    if (lottery_ != nullptr) lottery_->Prefetch(held.agent);
-    for (const Column* column : agent_columns_) column->Prefetch(held.agent.value());
-    for (const Column* column : contract_columns_) column->Prefetch(held.contract.value());
-  }
-
   // Moves an offer past the group that rejected it, if any, to the next group where it is
   // acceptable and not plainly below the cutoff. Returns false if the agent's list runs out.
   bool Advance(const Offer& offer, Offer& next) const {
@@ -115,7 +101,8 @@ class Process {
       for (const GroupIndex group : groups) {
         if (execution_.Cancelled()) return false;
         uint64_t key = 0;
-        if (!Passes(contract, group, key)) continue;
+        const Gate& gate = slots_.gate(group);
+        if (!gate.Admits(market_, lottery_, contract, group, gate.bar(), key)) continue;
         next = {{key, index, agent}, group};
         return true;
       }
@@ -123,45 +110,18 @@ class Process {
     return false;
   }
 
-  bool Passes(const Contract& contract, GroupIndex group, uint64_t& key) const {
-    const Slots::Gate& gate = slots_.gate(group);
-    if (gate.packer == nullptr) {
-      const Ranking& ranking = *market_.group(group).ranking;
-      const auto place = ranking.find(contract.index);
-      if (place == ranking.end()) return false;
-      key = place->second;
-      return key <= gate.bar();
-    }
-    key = gate.packer->Pack(contract);
-    if (key > gate.bar() || (gate.eligible != nullptr && !gate.eligible->Holds(contract)))
-      return false;
-    if (lottery_ != nullptr && gate.packer->has_room_for_lottery())
-      key |= gate.packer->LotteryBits(lottery_->Number(contract));
-    return key <= gate.bar();
-  }
-
   const Market& market_;
   const MarketData& data_;
   const Lottery* lottery_;
   const Execution& execution_;
   Slots& slots_;
+  const Prefetcher prefetcher_;
   const bool gates_outgrow_cache_ = market_.groups().size() > 8000;
-  std::vector<const Column*> agent_columns_, contract_columns_;
 };
 
 }  // namespace
 
-CumulativeOffer::CumulativeOffer(const Market& market) : market_(market) {
-  packers_.reserve(market.data().rules.size());
-  for (const Rule& rule : market.data().rules) packers_.emplace_back(rule, market);
-}
-
-size_t CumulativeOffer::working_bytes() const {
-  return size_t{market_.agents().size()} * 96 + size_t{market_.groups().size()} * 320;
-}
-
 absl::Status CumulativeOffer::PrepareForManyLotteries(const Execution& execution) {
-  RETURN_IF_ERROR(execution.Reserve(working_bytes()));
   Slots slots(market_, nullptr, packers_, false, execution);
   const Process process(market_, nullptr, slots, execution);
   Positions positions;
@@ -185,8 +145,7 @@ absl::Status CumulativeOffer::PrepareForManyLotteries(const Execution& execution
 
 absl::StatusOr<Seating> CumulativeOffer::Solve(const Lottery& lottery,
                                                const Execution& execution) const {
-  // With few branches, threads would only wait for each other.
-  constexpr size_t kAgentsAtATime = 16384, kFewBranches = 100;
+  constexpr size_t kAgentsAtATime = 16384;
   const size_t agents = market_.agents().size();
   const bool shared =
       execution.threads > 1 && agents > kAgentsAtATime && market_.branches().size() > kFewBranches;

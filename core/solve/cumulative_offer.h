@@ -19,7 +19,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/execution.h"
-#include "core/choice/packed_key.h"
+#include "core/choice/gate.h"
 #include "core/market/market.h"
 #include "core/priority/lottery.h"
 
@@ -32,16 +32,15 @@ struct Position {
   GroupIndex rejected_by;
 };
 
+// With no more branches or pools than this, threads would only wait for each other.
+inline constexpr size_t kFewBranches = 100;
+
 // Solves one market under any number of lotteries. Thread-safe.
 class CumulativeOffer {
  public:
-  // `market` must outlive this.
-  explicit CumulativeOffer(const Market& market);
-
-  const Market& market() const { return market_; }
-
-  // The most memory that one lottery, Solve() and the check of its result take together.
-  size_t working_bytes() const;
+  // The market must have plain choice. Both arguments must outlive this.
+  CumulativeOffer(const Market& market, const Packers& packers)
+      : market_(market), packers_(packers) {}
 
   // Works out, once, the rejections that happen under every lottery, so that each Solve() starts
   // after them. It costs about two solves, and changes no outcome. Not thread-safe.
@@ -51,7 +50,7 @@ class CumulativeOffer {
 
  private:
   const Market& market_;
-  std::vector<KeyPacker> packers_;                  // By rule number.
+  const Packers& packers_;
   IndexedVector<AgentIndex, Position> head_start_;  // Empty unless prepared.
 };
 

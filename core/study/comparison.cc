@@ -13,6 +13,7 @@ namespace {
 struct Draw {
   std::array<Seating, 2> seatings;
   bool tie = false;
+  uint32_t unstable = 0;
 };
 
 class Comparer {
@@ -40,6 +41,7 @@ class Comparer {
   absl::Status AddDraw(size_t draw, const Draw& drawn) {
     const auto& seatings = drawn.seatings;
     result_.lottery_mattered |= drawn.tie;
+    result_.unstable += drawn.unstable;
     std::array<uint32_t, kChanges> changes = {};
     std::vector<std::array<uint32_t, kChanges>> changes_by_group(result_.movement_by_group.size());
     for (const AgentIndex in_a : markets_[0]->agents()) {
@@ -55,7 +57,7 @@ class Comparer {
         ++changes_by_group[grouping_->GroupOf(0, {.agent = in_a})][change];
       for (size_t side = 0; side < 2; ++side) {
         if (seats[side].matched())
-          CountSeat(draw, side, markets_[side]->contract(agents[side], seats[side].choice));
+          CountSeat(draw, side, markets_[side]->contract(agents[side], seats[side]));
       }
     }
     for (size_t change = 0; change < kChanges; ++change) {
@@ -116,28 +118,32 @@ class Comparer {
   std::optional<uint32_t> PlaceOnOtherSide(size_t side, const std::array<AgentIndex, 2>& agents,
                                            const Seat& seat) const {
     if (!seat.matched()) return kUnmatchedPlace;
-    const Contract contract = markets_[side]->contract(agents[side], seat.choice);
+    const Contract contract = markets_[side]->contract(agents[side], seat);
     const Contract twin = markets_[1 - side]->FindContract(
         agents[1 - side], twin_branch_[side][contract.branch], markets_[side]->terms(contract));
-    return twin.exists() ? std::optional(twin.choice) : std::nullopt;
+    if (twin.exists()) return twin.choice;
+    return seat.listed() ? std::nullopt : std::optional(kUnlistedPlace);
   }
 
   Change Judge(const std::array<AgentIndex, 2>& agents, const std::array<Seat, 2>& seats) const {
-    const auto place = [](const Seat& seat) {
-      return seat.matched() ? seat.choice : kUnmatchedPlace;
-    };
     const std::optional<uint32_t> b_in_list_a = PlaceOnOtherSide(1, agents, seats[1]);
-    if (b_in_list_a == place(seats[0])) {
+    if (b_in_list_a == PlaceOf(seats[0])) {
+      if (b_in_list_a == kUnlistedPlace) {
+        const Contract a = markets_[0]->contract(agents[0], seats[0]),
+                       b = markets_[1]->contract(agents[1], seats[1]);
+        if (twin_branch_[0][a.branch] != b.branch || markets_[0]->terms(a) != markets_[1]->terms(b))
+          return kIncomparable;
+      }
       return !seats[0].matched() ||
                      markets_[0]->id(seats[0].group) == markets_[1]->id(seats[1].group)
                  ? kSame
                  : kOtherSlot;
     }
     const std::optional<uint32_t> a_in_list_b = PlaceOnOtherSide(0, agents, seats[0]);
-    const bool better = (b_in_list_a && *b_in_list_a < place(seats[0])) ||
-                        (a_in_list_b && place(seats[1]) < *a_in_list_b);
-    const bool worse = (b_in_list_a && *b_in_list_a > place(seats[0])) ||
-                       (a_in_list_b && place(seats[1]) > *a_in_list_b);
+    const bool better = (b_in_list_a && *b_in_list_a < PlaceOf(seats[0])) ||
+                        (a_in_list_b && PlaceOf(seats[1]) < *a_in_list_b);
+    const bool worse = (b_in_list_a && *b_in_list_a > PlaceOf(seats[0])) ||
+                       (a_in_list_b && PlaceOf(seats[1]) > *a_in_list_b);
     return better == worse ? kIncomparable : better ? kBetter : kWorse;
   }
 
@@ -153,7 +159,7 @@ class Comparer {
     count(result_.by_branch[branch]);
     if (result_.matched_by_choice.size() < contract.choice)
       result_.matched_by_choice.resize(contract.choice, Contrast(draw));
-    ++result_.matched_by_choice[contract.choice - 1].running[side];
+    if (contract.choice != 0) ++result_.matched_by_choice[contract.choice - 1].running[side];
     if (!grouping_) return;
     const uint32_t group = grouping_->GroupOf(side, contract);
     count(result_.by_group[group]);
@@ -164,8 +170,6 @@ class Comparer {
     }
     count(*cell);
   }
-
-  static constexpr uint32_t kUnmatchedPlace = ~uint32_t{0};
 
   std::array<const Market*, 2> markets_;
   const Execution& execution_;
@@ -187,14 +191,15 @@ absl::StatusOr<PolicyComparison> ComparePolicies(const Market& a, const Market& 
                         (a.branches().size() + b.branches().size()) * sizeof(SeatContrast)));
   Comparer comparer(a, b, execution);
   RETURN_IF_ERROR(comparer.Prepare());
-  std::array solvers = {CumulativeOffer(a), CumulativeOffer(b)};
-  for (CumulativeOffer& solver : solvers) RETURN_IF_ERROR(plan.Prepare(solver, execution));
+  std::array<Mechanism, 2> solvers = {Mechanism(a), Mechanism(b)};
+  for (Mechanism& solver : solvers) RETURN_IF_ERROR(plan.Prepare(solver, execution));
   const auto solve = [&](size_t draw, const Execution& inner) -> absl::StatusOr<Draw> {
     Draw drawn;
     for (size_t side = 0; side < 2; ++side) {
       ASSIGN_OR_RETURN(Clearing clearing,
                        Clear(solvers[side], plan.Seed(solvers[side].market(), draw), inner));
       drawn.tie |= clearing.has_tie_at_a_cutoff();
+      drawn.unstable += clearing.unstable();
       drawn.seatings[side] = std::move(clearing.seating);
     }
     return drawn;

@@ -53,6 +53,7 @@ struct PolicyComparison {
   std::vector<absl::string_view> branches;  // A's ids, then those that only B has.
   std::vector<std::string> groups;          // Empty without `group_by`.
   bool lottery_mattered = false;            // A tie stood at some cutoff.
+  uint32_t unstable = 0;                    // Solves in which parties found no stable outcome.
   Movement movement;
   std::vector<Movement> movement_by_group;  // Empty unless the groups are sets of agents.
   SeatContrast total;

@@ -2,16 +2,6 @@
 
 namespace slotmatch {
 
-std::vector<uint32_t> CountChoices(const Seating& seating) {
-  std::vector<uint32_t> counts(1);
-  for (const Seat& seat : seating) {
-    if (seat.choice >= counts.size()) counts.resize(seat.choice + 1);
-    ++counts[seat.choice];
-  }
-  counts.erase(counts.begin());
-  return counts;
-}
-
 void AddCounts(const std::vector<uint32_t>& counts, size_t earlier,
                std::vector<Estimate>& estimates) {
   if (estimates.size() < counts.size()) estimates.resize(counts.size(), Estimate(earlier));

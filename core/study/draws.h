@@ -13,6 +13,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
+#include "core/clear/choice_counts.h"
 #include "core/clear/clearing.h"
 #include "core/study/estimate.h"
 
@@ -25,7 +26,7 @@ struct StudyPlan {
     return draws == 0 ? market.data().seed : absl::StrCat(market.data().seed, "/", index + 1);
   }
 
-  absl::Status Prepare(CumulativeOffer& solver, const Execution& execution) const {
+  absl::Status Prepare(Mechanism& solver, const Execution& execution) const {
     return draws < 10 ? absl::OkStatus() : solver.PrepareForManyLotteries(execution);
   }
 
@@ -85,8 +86,12 @@ absl::Status RunTasks(size_t tasks, size_t bytes, const StudyPlan& plan, const E
   return failure;
 }
 
-// How many agents got their 1st, 2nd, … choice, up to the last that anyone got.
-std::vector<uint32_t> CountChoices(const Seating& seating);
+// Where a seat stands in its agent's list. One that they did not list comes after all that they
+// did, and no seat after that.
+inline constexpr uint32_t kUnmatchedPlace = ~uint32_t{0}, kUnlistedPlace = kUnmatchedPlace - 1;
+inline uint32_t PlaceOf(const Seat& seat) {
+  return seat.listed() ? seat.choice : seat.matched() ? kUnlistedPlace : kUnmatchedPlace;
+}
 
 // Adds one draw's counts to estimates that have seen `earlier` draws.
 void AddCounts(const std::vector<uint32_t>& counts, size_t earlier,

@@ -1,6 +1,7 @@
 #ifndef SLOTMATCH_CORE_STUDY_GROUPING_H_
 #define SLOTMATCH_CORE_STUDY_GROUPING_H_
 
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -30,10 +31,22 @@ class Grouping {
 
   // If of_agents(), only the contract's agent need be set.
   uint32_t GroupOf(size_t market, const Contract& contract) const {
-    return groups_[market][of_agents_ ? contract.agent.value() : contract.index.value()];
+    if (of_agents_) return groups_[market][contract.agent.value()];
+    return contract.choice == 0 ? GroupOfUnlisted(market, contract)
+                                : groups_[market][contract.index.value()];
   }
 
  private:
+  struct MissingLast {
+    bool operator()(const ValueView& a, const ValueView& b) const {
+      return a.index() != b.index() ? a.index() > b.index() : a < b;
+    }
+  };
+
+  uint32_t GroupOfUnlisted(size_t market, const Contract& contract) const;
+
+  std::vector<const Market*> markets_;
+  std::map<ValueView, uint16_t, MissingLast> by_value_;
   std::vector<std::string> labels_;
   bool of_agents_ = true;
   std::vector<LargeVector<uint16_t>> groups_;

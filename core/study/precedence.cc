@@ -45,7 +45,7 @@ std::string Obstacle(const Market& market, const std::vector<GroupIndex>& arrang
 
 struct Tally {
   std::vector<uint32_t> by_group, by_choice;
-  bool tie;
+  bool tie, unstable;
   Seating seating;
 };
 
@@ -53,12 +53,12 @@ absl::StatusOr<Tally> SolveUnder(const Market& original, const SlotOrder& order,
                                  const Grouping& grouping, absl::string_view seed,
                                  const Execution& execution) {
   const Market market = original.Reordered(Arrange(original, order));
-  ASSIGN_OR_RETURN(Clearing clearing, Clear(CumulativeOffer(market), seed, execution));
+  ASSIGN_OR_RETURN(Clearing clearing, Clear(Mechanism(market), seed, execution));
   Tally tally{std::vector<uint32_t>(grouping.labels().size()), CountChoices(clearing.seating),
-              clearing.has_tie_at_a_cutoff()};
+              clearing.has_tie_at_a_cutoff(), clearing.unstable()};
   for (const AgentIndex agent : market.agents()) {
     const Seat& seat = clearing.seating[agent];
-    if (seat.matched()) ++tally.by_group[grouping.GroupOf(0, market.contract(agent, seat.choice))];
+    if (seat.matched()) ++tally.by_group[grouping.GroupOf(0, market.contract(agent, seat))];
   }
   tally.seating = std::move(clearing.seating);
   return tally;
@@ -68,12 +68,11 @@ void WidenRanges(const Seating& seating, uint32_t order, PrecedenceStudy& study)
   study.agents.resize(seating.size());
   for (AgentIndex agent(0); agent.value() < seating.size(); ++agent) {
     PrecedenceStudy::AgentRange& range = study.agents[agent];
-    // Less 1, unmatched wraps round to come after every choice.
-    const uint32_t choice = seating[agent].choice;
-    if (order == 0 || choice - 1 < range.best - 1)
-      range = {choice, order, range.worst, range.worst_order};
-    if (order == 0 || choice - 1 > range.worst - 1)
-      range = {range.best, range.best_order, choice, order};
+    const Seat& seat = seating[agent];
+    if (order == 0 || PlaceOf(seat) < PlaceOf(range.best))
+      range = {seat, range.worst, order, range.worst_order};
+    if (order == 0 || PlaceOf(seat) > PlaceOf(range.worst))
+      range = {range.best, seat, range.best_order, order};
   }
 }
 
@@ -107,6 +106,7 @@ absl::StatusOr<PrecedenceStudy> StudyPrecedence(const Market& market,
   };
   const auto fold = [&](size_t task, const Tally& tally) {
     study.lottery_mattered |= tally.tie;
+    study.unstable += tally.unstable;
     if (task < count) WidenRanges(tally.seating, task, study);
     if (task % count == 0) under_first = tally.by_group;
     PrecedenceStudy::Solved& solved = study.solved[task % count];
@@ -118,7 +118,7 @@ absl::StatusOr<PrecedenceStudy> StudyPrecedence(const Market& market,
     AddCounts(tally.by_choice, task / count, solved.matched_by_choice);
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(RunTasks(count * plan.lotteries(), CumulativeOffer(market).working_bytes(), plan,
+  RETURN_IF_ERROR(RunTasks(count * plan.lotteries(), Mechanism(market).working_bytes(), plan,
                            execution, solve, fold));
   return study;
 }

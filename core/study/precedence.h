@@ -27,9 +27,9 @@ struct PrecedenceStudy {
     std::string reason;
   };
 
-  // Choices from 1, or 0 if unmatched, and positions in `solved`.
   struct AgentRange {
-    uint32_t best = 0, best_order = 0, worst = 0, worst_order = 0;
+    Seat best, worst;                          // Their groups say only which branch they are at.
+    uint32_t best_order = 0, worst_order = 0;  // Positions in `solved`.
   };
 
   std::vector<std::string> groups;
@@ -37,6 +37,7 @@ struct PrecedenceStudy {
   std::vector<Solved> solved;
   std::vector<Skipped> skipped;
   bool lottery_mattered = false;  // A tie stood at some cutoff.
+  uint32_t unstable = 0;          // Solves in which parties found no stable outcome.
 };
 
 // The market must have a `group_by` (see grouping.h). Every order meets the same lotteries.

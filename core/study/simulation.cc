@@ -1,7 +1,5 @@
 #include "core/study/simulation.h"
 
-#include <numeric>
-
 #include "core/base/sort.h"
 
 namespace slotmatch {
@@ -11,12 +9,8 @@ namespace {
 bool IsStricter(const SlotGroup& group, const DrawnCutoff& a, const DrawnCutoff& b) {
   if (group.rule == nullptr)
     return group.ranking->at(a.contract.index) < group.ranking->at(b.contract.index);
-  for (const SortKey& key : group.rule->order_by) {
-    const int order =
-        key.Compare(key.expression.Evaluate(a.contract), key.expression.Evaluate(b.contract));
-    if (order != 0) return order < 0;
-  }
-  return a.lottery_number < b.lottery_number;
+  const int order = group.rule->Compare(a.contract, b.contract);
+  return order != 0 ? order < 0 : a.lottery_number < b.lottery_number;
 }
 
 }  // namespace
@@ -31,21 +25,28 @@ absl::StatusOr<Simulation> Simulate(const Market& market, const StudyPlan& plan,
   simulation.cutoffs.resize(groups);
   IndexedVector<GroupIndex, std::vector<DrawnCutoff>> drawn(groups);
 
-  CumulativeOffer solver(market);
+  MemoryMeter memory(execution);
+  Mechanism solver(market);
   RETURN_IF_ERROR(plan.Prepare(solver, execution));
   const auto solve = [&](size_t draw, const Execution& inner) {
     return Clear(solver, plan.Seed(market, draw), inner);
   };
   const auto fold = [&](size_t draw, const Clearing& clearing) {
+    uint32_t unmatched = 0;
     for (const AgentIndex agent : market.agents()) {
       const Seat& seat = clearing.seating[agent];
-      if (seat.matched())
+      if (seat.listed()) {
         ++simulation.wins[market.data().first_contract[agent] + (seat.choice - 1)];
+      } else if (!seat.matched()) {
+        ++unmatched;
+      } else if (simulation.unlisted_wins[{agent, market.group(seat.group).branch}]++ == 0 &&
+                 !memory.Add(64)) {
+        return memory.Check();
+      }
     }
-    const std::vector<uint32_t> counts = CountChoices(clearing.seating);
-    AddCounts(counts, draw, simulation.matched_by_choice);
-    simulation.unmatched.Add(market.agents().size() -
-                             std::accumulate(counts.begin(), counts.end(), 0U));
+    AddCounts(CountChoices(clearing.seating), draw, simulation.matched_by_choice);
+    simulation.unmatched.Add(unmatched);
+    simulation.unstable += clearing.unstable();
     for (const GroupIndex group : market.groups()) {
       const Standing& standing = clearing.standings[group];
       CutoffSpread& spread = simulation.cutoffs[group];

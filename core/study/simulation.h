@@ -4,6 +4,7 @@
 #define SLOTMATCH_CORE_STUDY_SIMULATION_H_
 
 #include <array>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -28,9 +29,11 @@ struct CutoffSpread {
 
 struct Simulation {
   IndexedVector<ContractIndex, uint32_t> wins;  // In how many draws each contract was signed.
+  std::map<std::pair<AgentIndex, BranchIndex>, uint32_t> unlisted_wins;
   IndexedVector<GroupIndex, CutoffSpread> cutoffs;
   std::vector<Estimate> matched_by_choice;
   Estimate unmatched;
+  uint32_t unstable = 0;  // Draws in which parties found no stable outcome.
 };
 
 // Every draw is checked for stability. `plan.draws` must be at least 1.

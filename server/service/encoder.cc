@@ -46,7 +46,7 @@ void Encoder::Write(const Seating& seating, Repeated<v1::Assignment>* out) {
   for (const AgentIndex agent : market_.agents()) {
     const Seat& seat = seating[agent];
     if (!ok()) return;
-    if (seat.matched()) Write(market_.contract(agent, seat.choice), seat.group, out->Add());
+    if (seat.matched()) Write(market_.contract(agent, seat), seat.group, out->Add());
   }
 }
 

@@ -45,6 +45,14 @@ class Encoder {
   MemoryMeter memory_;
 };
 
+inline v1::Origin OriginOf(SeatOrigin origin) {
+  static_assert(static_cast<int>(SeatOrigin::kFallback) == v1::ORIGIN_FALLBACK);
+  return static_cast<v1::Origin>(origin);
+}
+
+// Held seats of absurd sizes could exceed a field of 32 bits.
+inline uint32_t SeatsField(int64_t seats) { return std::clamp<int64_t>(seats, 0, UINT32_MAX); }
+
 void WriteWarnings(const std::vector<std::string>& warnings, Repeated<std::string>* out);
 
 }  // namespace slotmatch

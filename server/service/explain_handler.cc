@@ -10,21 +10,10 @@ namespace slotmatch {
 namespace {
 
 v1::Reason ReasonOf(Reason reason) {
-  switch (reason) {
-    case Reason::kNotEligible:
-      return v1::REASON_NOT_ELIGIBLE;
-    case Reason::kNoSeats:
-      return v1::REASON_NO_SEATS;
-    case Reason::kBeaten:
-      return v1::REASON_BEATEN;
-    case Reason::kAdmittedWithRoom:
-      return v1::REASON_ADMITTED_WITH_ROOM;
-    case Reason::kAdmittedAboveCutoff:
-      return v1::REASON_ADMITTED_ABOVE_CUTOFF;
-    case Reason::kAdmittedAtCutoff:
-      return v1::REASON_ADMITTED_AT_CUTOFF;
-  }
-  return v1::REASON_UNSPECIFIED;
+  // The two lists are in step, after REASON_UNSPECIFIED.
+  static_assert(static_cast<int>(Reason::kKept) + 1 == v1::REASON_KEPT);
+  static_assert(static_cast<int>(Reason::kSeatedEarlier) + 1 == v1::Reason_MAX);
+  return static_cast<v1::Reason>(static_cast<int>(reason) + 1);
 }
 
 v1::Decider DeciderOf(Decider decider) {
@@ -44,14 +33,16 @@ v1::Decider DeciderOf(Decider decider) {
 
 void WriteDecision(const Market& market, const Decision& decision, Encoder& encoder,
                    v1::Decision& out) {
-  out.set_branch(std::string(market.id(decision.contract.branch)));
-  out.set_terms(std::string(market.terms(decision.contract)));
+  if (decision.contract.exists()) {
+    out.set_branch(std::string(market.id(decision.contract.branch)));
+    out.set_terms(std::string(market.terms(decision.contract)));
+  }
   out.set_choice(decision.contract.choice);
   if (decision.group.exists()) out.set_slot(market.group(decision.group).id);
   out.set_reason(ReasonOf(decision.reason));
   out.set_text(decision.text);
   out.set_capacity(decision.capacity);
-  out.set_filled(decision.filled);
+  out.set_filled(SeatsField(decision.filled));
   out.set_failed_test(decision.failed_test);
   for (const Decision::Tested& tested : decision.tested_values) {
     v1::NamedValue& value = *out.add_tested_values();
@@ -73,6 +64,10 @@ void WriteDecision(const Market& market, const Decision& decision, Encoder& enco
   out.set_rank(decision.rank);
   out.set_cutoff_rank(decision.cutoff_rank);
   out.set_cutoff_is_own(decision.own_cutoff.exists());
+  if (market.policies().parties) out.set_size(market.size(decision.contract.agent));
+  out.set_seats_left(decision.seats_left);
+  if (decision.pool != nullptr) encoder.Text(decision.pool->id, out.mutable_pool());
+  if (decision.minimum != nullptr) encoder.Text(decision.minimum->id, out.mutable_minimum());
 }
 
 absl::StatusOr<std::vector<AgentIndex>> NamedAgents(const v1::ExplainRequest& request,
@@ -98,11 +93,13 @@ absl::Status Handle(const v1::ExplainRequest& request, Call& call, v1::ExplainRe
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
   ASSIGN_OR_RETURN(std::vector<AgentIndex> agents, NamedAgents(request, market, call.execution));
   // The market's other warnings may quote other agents' data.
-  std::vector<std::string> warnings;
-  if (market.data().uses_choice) warnings.emplace_back(kChoiceWarning);
+  std::vector<std::string> warnings = market.data().cautions;
   if (market.data().warnings.size() > warnings.size())
     warnings.emplace_back("the market draws warnings; validate it to see them");
-  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, call.solved));
+  ASSIGN_OR_RETURN(const Clearing clearing,
+                   Clear(market, call.execution, warnings, {call.solved, /*with_history=*/true}));
+  call.unstable = clearing.unstable();
+  if (call.unstable) warnings.push_back(UnstableWarning(market, clearing, /*with_names=*/false));
   WriteWarnings(warnings, response.mutable_warnings());
   for (const AgentIndex agent : market.agents()) {
     if (request.unmatched() && !clearing.seating[agent].matched()) agents.push_back(agent);
@@ -125,7 +122,10 @@ absl::Status Handle(const v1::ExplainRequest& request, Call& call, v1::ExplainRe
       encoder.Write(explanation.admission->contract, explanation.admission->group,
                     out.mutable_assignment());
       WriteDecision(market, *explanation.admission, encoder, *out.mutable_admission());
+      out.mutable_assignment()->set_origin(OriginOf(clearing.OriginOf(market, agent)));
     }
+    if (explanation.fallback)
+      WriteDecision(market, *explanation.fallback, encoder, *out.mutable_fallback());
   }
   return encoder.status();
 }

@@ -24,10 +24,6 @@ absl::Status Handle(const v1::PrecedenceRequest& request, Call& call,
                     v1::PrecedenceResponse& response);
 absl::Status Handle(const v1::SimulateRequest& request, Call& call, v1::SimulateResponse& response);
 
-// The last step of a solve, apart so that the benchmark can time it.
-absl::Status EncodeOutcome(const Market& market, const Clearing& clearing, bool compact,
-                           const Execution& execution, v1::Outcome& outcome);
-
 }  // namespace slotmatch
 
 #endif  // SLOTMATCH_SERVER_SERVICE_HANDLERS_H_

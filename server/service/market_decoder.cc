@@ -1,6 +1,7 @@
 #include "server/service/market_decoder.h"
 
 #include "absl/strings/str_cat.h"
+#include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "server/service/parse.h"
 #include "server/service/row_agents.h"
@@ -28,24 +29,77 @@ std::vector<AttributeColumnView> ViewOf(
 }
 
 AgentBlockView ViewOf(const v1::AgentBlock& block) {
+  const v1::HeldColumns& held = block.held();
   return {{block.ids().begin(), block.ids().end()},
           SpanOf(block.preference_counts()),
           SpanOf(block.branches()),
           ViewOf(block.terms()),
           ViewOf(block.agent_attributes()),
-          ViewOf(block.contract_attributes())};
+          ViewOf(block.contract_attributes()),
+          {SpanOf(held.rows()), SpanOf(held.branches()), ViewOf(held.terms()), SpanOf(held.slots()),
+           SpanOf(held.final())}};
+}
+
+template <typename Message>
+std::optional<int32_t> CountOf(const Message& message) {
+  return message.has_count() ? std::optional(message.count()) : std::nullopt;
+}
+
+template <typename Message>
+RankingView RankingOf(const Message& message) {
+  if (!message.has_ranking()) return std::nullopt;
+  RankingView view(std::in_place);
+  view->reserve(message.ranking().contracts_size());
+  for (const v1::RankedContract& entry : message.ranking().contracts())
+    view->push_back({entry.agent(), entry.terms()});
+  return view;
 }
 
 SlotGroupView ViewOf(const v1::SlotGroup& group) {
-  SlotGroupView view{group.id(), std::nullopt, group.eligible(), group.order_by(),
-                     group.unfilled_to()};
-  if (group.has_count()) view.count = group.count();
-  if (group.has_ranking()) {
-    view.ranking.emplace().reserve(group.ranking().contracts_size());
-    for (const v1::RankedContract& entry : group.ranking().contracts())
-      view.ranking->push_back({entry.agent(), entry.terms()});
-  }
+  SlotGroupView view{group.id(),         CountOf(group),      group.eligible(),
+                     group.order_by(),   group.unfilled_to(), RankingOf(group),
+                     group.admit_ties(), group.admit_twins()};
+  for (const v1::Minimum& minimum : group.minimums())
+    view.minimums.push_back({minimum.id(), CountOf(minimum), minimum.eligible()});
   return view;
+}
+
+PoliciesView PoliciesOf(const v1::Market& market) {
+  const v1::Lottery& lottery = market.lottery();
+  PoliciesView view{lottery.seed(),    lottery.per_branch(), lottery.per_family(),
+                    lottery.tickets(), market.stages(),      market.size()};
+  if (market.has_families())
+    view.families = {market.families().by(), market.families().site(), market.families().follow()};
+  if (market.has_fallback())
+    view.fallback = {market.fallback().eligible(), market.fallback().order_by()};
+  for (const v1::Pool& pool : market.pools())
+    view.pools.push_back({pool.id(),
+                          CountOf(pool),
+                          {pool.branches().begin(), pool.branches().end()},
+                          pool.order_by(),
+                          RankingOf(pool)});
+  return view;
+}
+
+// Held seats and declined agents count as agents would, and minimums and pools as slot groups.
+absl::Status CheckPolicyLimits(const v1::Market& market, MarketSize size, const Limits& limits) {
+  if (static_cast<size_t>(std::max(market.held_size(), market.declined_size())) > limits.max_agents)
+    return LimitError("max-agents", limits.max_agents, "held seats or declined agents");
+  size.groups += market.pools_size();
+  for (const v1::Branch& branch : market.branches()) {
+    for (const v1::SlotGroup& group : branch.slots()) size.groups += group.minimums_size();
+  }
+  if (size.groups <= limits.max_slot_groups) return absl::OkStatus();
+  return LimitError("max-slot-groups", limits.max_slot_groups, "slot groups, minimums and pools");
+}
+
+void AddEarlierRounds(const v1::Market& market, MarketBuilder& builder) {
+  for (int i = 0; i < market.held_size() && !builder.stopped(); ++i) {
+    const v1::HeldSeat& held = market.held(i);
+    builder.AddHeld(i, {held.agent(), held.branch(), held.terms(), held.slot(), held.final()});
+  }
+  for (int i = 0; i < market.declined_size() && !builder.stopped(); ++i)
+    builder.AddDeclined(i, market.declined(i));
 }
 
 void AddBranches(const v1::Market& market, MarketBuilder& builder) {
@@ -106,11 +160,12 @@ absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildO
   }
   const MarketSize size = SizeOf(market, lifted);
   RETURN_IF_ERROR(call.limits.Check(size));
+  RETURN_IF_ERROR(CheckPolicyLimits(market, size, call.limits));
   options.rule_limits = call.limits.rules;
   options.max_attributes = call.limits.max_attributes;
 
   MarketBuilder builder(size, options, call.execution);
-  builder.SetLottery(market.lottery().seed(), market.lottery().per_branch());
+  builder.SetPolicies(PoliciesOf(market));
   for (int i = 0; i < market.optional_attributes_size() && !builder.stopped(); ++i)
     builder.AllowMissing(market.optional_attributes(i));
   AddBranches(market, builder);
@@ -120,6 +175,8 @@ absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildO
   AddRowAgents(SerializeAgents(market, storage, call.execution), builder);
   for (int i = 0; i < market.agent_blocks_size() && !builder.stopped(); ++i)
     builder.AddAgentBlock(ViewOf(market.agent_blocks(i)));
+  builder.EndAgents();
+  AddEarlierRounds(market, builder);
   absl::StatusOr<Market> built = std::move(builder).Build();
   if (built.ok() && call.size.branches == 0) call.size = size;
   return built;

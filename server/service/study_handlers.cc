@@ -18,6 +18,13 @@ constexpr absl::string_view kOneLottery =
     "the result comes from one lottery, so a small difference may be luck; ask for draws to "
     "average over many";
 
+void WarnOfUnstable(uint32_t solves, Repeated<std::string>* warnings) {
+  if (solves == 0) return;
+  *warnings->Add() =
+      absl::StrCat("no stable way to seat the parties was found in ", Count(solves, "solve"),
+                   "; the results count the unstable outcomes given in their place");
+}
+
 absl::StatusOr<StudyPlan> PlanOf(uint32_t draws, const Call& call) {
   if (draws > call.limits.max_draws) return LimitError("max-draws", call.limits.max_draws, "draws");
   return StudyPlan{draws, call.progress};
@@ -90,10 +97,8 @@ absl::Status WriteChanges(const Market& a, const Market& b, const PolicyComparis
     v1::AgentChange& out = *response.add_changes();
     of_a.Text(a.id(index), out.mutable_agent());
     const auto& [seat_a, seat_b] = agent.first_seats;
-    if (seat_a.matched())
-      of_a.Write(a.contract(index, seat_a.choice), seat_a.group, out.mutable_a());
-    if (seat_b.matched())
-      of_b.Write(b.contract(agent.in_b, seat_b.choice), seat_b.group, out.mutable_b());
+    if (seat_a.matched()) of_a.Write(a.contract(index, seat_a), seat_a.group, out.mutable_a());
+    if (seat_b.matched()) of_b.Write(b.contract(agent.in_b, seat_b), seat_b.group, out.mutable_b());
     out.set_better(agent.times[kBetter] / draws);
     out.set_worse(agent.times[kWorse] / draws);
     out.set_other_slot(agent.times[kOtherSlot] / draws);
@@ -140,9 +145,9 @@ void WriteAgentRanges(const Market& market, const PrecedenceStudy& study, Encode
     const PrecedenceStudy::AgentRange& range = study.agents[agent];
     v1::AgentRange& out = *response.add_agents();
     encoder.Text(market.id(agent), out.mutable_agent());
-    if (range.best != 0)
+    if (range.best.matched())
       encoder.Write(market.contract(agent, range.best), GroupIndex::None(), out.mutable_best());
-    if (range.worst != 0)
+    if (range.worst.matched())
       encoder.Write(market.contract(agent, range.worst), GroupIndex::None(), out.mutable_worst());
     out.set_best_order(range.best_order);
     out.set_worst_order(range.worst_order);
@@ -159,6 +164,7 @@ void WriteChances(const Market& market, const Simulation& simulation, uint32_t d
     chance.set_standard_error(std::sqrt(share * (1 - share) / draws));
     return chance;
   };
+  auto unlisted = simulation.unlisted_wins.begin();
   for (const AgentIndex agent : market.agents()) {
     if (!encoder.memory().Add(size_t{100} * (market.list_length(agent) + 1))) return;
     uint32_t unmatched = draws;
@@ -170,6 +176,15 @@ void WriteChances(const Market& market, const Simulation& simulation, uint32_t d
       if (const absl::string_view terms = market.terms(contract); !terms.empty())
         encoder.Text(terms, chance.mutable_terms());
       chance.set_choice(choice);
+    }
+    for (; unlisted != simulation.unlisted_wins.end() && unlisted->first.first == agent &&
+           encoder.memory().Add(100);
+         ++unlisted) {
+      const Contract contract = market.unlisted(agent, unlisted->first.second);
+      unmatched -= unlisted->second;
+      v1::Chance& chance = add(agent, unlisted->second);
+      encoder.Text(market.id(contract.branch), chance.mutable_branch());
+      encoder.Text(market.terms(contract), chance.mutable_terms());
     }
     add(agent, unmatched);
   }
@@ -213,6 +228,7 @@ absl::Status Handle(const v1::CompareRequest& request, Call& call, v1::CompareRe
         "the markets have different lottery seeds, so luck differs as well as policy");
   if (comparison.lottery_mattered && plan.draws == 0)
     response.add_warnings(std::string(kOneLottery));
+  WarnOfUnstable(comparison.unstable, response.mutable_warnings());
   Write(comparison.movement, response.mutable_movement());
   Encoder encoder(a, call.execution);
   WriteSeats(comparison, a.data().extras[kSumExtra].has_value(), encoder, response);
@@ -235,6 +251,7 @@ absl::Status Handle(const v1::PrecedenceRequest& request, Call& call,
   response.set_group_by(request.group_by());
   WriteWarnings(market.data().warnings, response.mutable_warnings());
   if (study.lottery_mattered && plan.draws == 0) response.add_warnings(std::string(kOneLottery));
+  WarnOfUnstable(study.unstable, response.mutable_warnings());
   if (study.solved.size() == 1)
     response.add_warnings("only one order was solved, which cannot show whether the order matters");
   Encoder encoder(market, call.execution);
@@ -272,6 +289,7 @@ absl::Status Handle(const v1::SimulateRequest& request, Call& call,
 
   response.set_draws(request.draws());
   WriteWarnings(market.data().warnings, response.mutable_warnings());
+  WarnOfUnstable(simulation.unstable, response.mutable_warnings());
   Write(simulation.matched_by_choice, response.mutable_matched_by_choice());
   Write(simulation.unmatched, response.mutable_unmatched());
   Encoder encoder(market, call.execution);

@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/audit/analysis.h"
 #include "core/audit/naming.h"
+#include "core/audit/paper_model.h"
 #include "core/audit/trace.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -78,8 +79,9 @@ absl::Status Handle(const v1::TraceRequest& request, Call& call, v1::TraceRespon
   const MarketSize size = SizeOf(request.market(), call.lifted[0]);
   RETURN_IF_ERROR(CheckTraceable(size.contracts, size.groups));
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
+  RETURN_IF_ERROR(CheckWithinPaper(market, "trace"));
   std::vector<std::string> warnings = market.data().warnings;
-  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, call.solved));
+  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, {call.solved}));
   ASSIGN_OR_RETURN(const Trace trace,
                    TraceOffers(Priorities(market, clearing.lottery), call.execution));
   if (trace.seating != clearing.seating)
@@ -99,6 +101,7 @@ absl::Status Handle(const v1::TraceRequest& request, Call& call, v1::TraceRespon
 
 absl::Status Handle(const v1::ChooseRequest& request, Call& call, v1::ChooseResponse& response) {
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
+  RETURN_IF_ERROR(CheckWithinPaper(market, "choose", /*one_choice=*/true));
   const BranchIndex branch = market.FindBranch(request.branch());
   if (!branch.exists())
     return FieldError("branch", "the market has no branch " + Quote(request.branch()));
@@ -123,8 +126,9 @@ absl::Status Handle(const v1::AnalyzeRequest& request, Call& call, v1::AnalyzeRe
   const MarketSize size = SizeOf(request.market(), call.lifted[0]);
   RETURN_IF_ERROR(CheckAnalyzable(size.agents, size.contracts, size.branches, size.groups));
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
+  RETURN_IF_ERROR(CheckWithinPaper(market, "analyze"));
   std::vector<std::string> warnings = market.data().warnings;
-  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, call.solved));
+  ASSIGN_OR_RETURN(const Clearing clearing, Clear(market, call.execution, warnings, {call.solved}));
   ASSIGN_OR_RETURN(const Analysis analysis, Analyze(market, clearing, call.execution));
   WriteWarnings(warnings, response.mutable_warnings());
   Encoder encoder(market, call.execution);

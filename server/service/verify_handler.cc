@@ -23,8 +23,36 @@ v1::FaultKind KindOf(FaultKind kind) {
       return v1::FAULT_KIND_WRONG_SLOT;
     case FaultKind::kDiffersFromMechanism:
       return v1::FAULT_KIND_DIFFERS_FROM_MECHANISM;
+    case FaultKind::kHeldSeatLost:
+      return v1::FAULT_KIND_HELD_SEAT_LOST;
+    case FaultKind::kWrongFallback:
+      return v1::FAULT_KIND_WRONG_FALLBACK;
   }
   return v1::FAULT_KIND_UNSPECIFIED;
+}
+
+absl::Status AddUnlisted(const Market& market, const v1::CompactAssignments& compact,
+                         std::vector<Claim>& claims) {
+  for (int i = 0; i < compact.unlisted_size(); ++i) {
+    const v1::UnlistedSeat& seat = compact.unlisted(i);
+    const auto beyond = [&](const char* field, uint32_t value, absl::string_view owner,
+                            size_t count, const char* noun) {
+      return FieldError(absl::StrCat("outcome.compact.unlisted[", i, "].", field),
+                        absl::StrCat("is ", value, ", but ", owner, " has ", Count(count, noun)));
+    };
+    if (seat.agent() >= market.agents().size())
+      return beyond("agent", seat.agent(), "the market", market.agents().size(), "agent");
+    if (seat.branch() >= market.branches().size())
+      return beyond("branch", seat.branch(), "the market", market.branches().size(), "branch");
+    const BranchIndex branch(seat.branch());
+    const IndexRange<GroupIndex> groups = market.groups(branch);
+    if (seat.slot() > groups.size())
+      return beyond("slot", seat.slot(), "branch " + Quote(market.id(branch)), groups.size(),
+                    "slot group");
+    claims.push_back({market.id(AgentIndex(seat.agent())), market.id(branch), seat.terms(),
+                      seat.slot() == 0 ? "" : market.id(groups.first + (seat.slot() - 1))});
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
@@ -65,13 +93,15 @@ absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
     claims.push_back({market.id(agent), market.id(contract.branch), market.terms(contract),
                       slot == 0 ? "" : market.id(groups.first + (slot - 1))});
   }
+  RETURN_IF_ERROR(AddUnlisted(market, compact, claims));
   return claims;
 }
 
 absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outcome& outcome,
                                             const Execution& execution) {
   RETURN_IF_ERROR(execution.Reserve(
-      sizeof(Claim) * (size_t{0} + outcome.assignments_size() + outcome.compact().choices_size())));
+      sizeof(Claim) * (size_t{0} + outcome.assignments_size() + outcome.compact().choices_size() +
+                       2 * size_t{1} * outcome.compact().unlisted_size())));
   if (outcome.has_compact()) {
     if (outcome.assignments_size() > 0)
       return FieldError("outcome.compact", "is set as well as assignments; use one form");
@@ -117,7 +147,8 @@ absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResp
                    ClaimsOf(market, request.outcome(), call.execution));
   std::vector<std::string> warnings = market.data().warnings;
   CheckUnmatched(market, request.outcome(), claims, call.execution, warnings);
-  ASSIGN_OR_RETURN(const Clearing mechanism, Clear(market, call.execution, warnings, call.solved));
+  ASSIGN_OR_RETURN(const Clearing mechanism,
+                   Clear(market, call.execution, warnings, {call.solved}));
   ASSIGN_OR_RETURN(const Verdict verdict, Verify(market, mechanism, claims, call.execution));
 
   response.set_stable(verdict.stable);

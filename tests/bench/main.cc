@@ -15,8 +15,8 @@
 #include "client/messages/proto_reader.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
-#include "server/service/handlers.h"
 #include "server/service/market_decoder.h"
+#include "server/service/outcome_encoder.h"
 #include "server/service/resources.h"
 #include "slotmatch/client.h"
 #include "tests/bench/markets.h"
@@ -78,20 +78,19 @@ void Phases(const std::string& path) {
   watch.Lap("decode");
   const Market market = DecodeMarket(message, call).value();
   watch.Lap("validate");
-  const CumulativeOffer solver(market);
+  const Mechanism solver(market);
   Lottery lottery = Lottery::Draw(market, market.data().seed, call.execution).value();
   watch.Lap("priorities");
-  Seating seating = solver.Solve(lottery, call.execution).value();
+  Seating seating = solver.Solve(lottery, call.execution).value().seating;
   watch.Lap("solve");
-  SlotAudit audit = AuditSlots(Priorities(market, lottery), seating, call.execution).value();
+  SlotAudit audit = AuditSlots(market, lottery, seating, call.execution).value();
   watch.Lap("verify");
   Require(audit.passed(), "the outcome is not stable");
   v1::Outcome outcome;
-  Require(
-      EncodeOutcome(market, {std::move(lottery), std::move(seating), std::move(audit.standings)},
-                    true, call.execution, outcome)
-          .ok(),
-      "cannot encode");
+  Require(EncodeOutcome(market, {std::move(audit.evidence), std::move(lottery), std::move(seating)},
+                        true, call.execution, outcome)
+              .ok(),
+          "cannot encode");
   const size_t size = outcome.SerializeAsString().size();
   watch.Lap("encode");
   watch.Put("outcome_bytes", size);

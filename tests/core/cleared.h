@@ -13,8 +13,8 @@ namespace slotmatch::testing {
 struct Cleared {
   explicit Cleared(const MarketSpec& spec, const BuildOptions& options = {})
       : market(BuildMarket(spec, options).value()),
-        clearing(Clear(market, {}, warnings).value()),
-        priorities(market, clearing.lottery) {}
+        clearing(Clear(market, {}, warnings, {.with_history = true}).value()),
+        priorities(clearing.priorities(market)) {}
 
   std::vector<std::string> warnings;
   Market market;

@@ -190,7 +190,7 @@ TEST(Rules, ErrorsNameThePlaceAndTheCause) {
            {"score BETWEEN 1", "expected AND"},
            {"score BETWEEN 'a' AND 'b'", "cannot be compared"},
            {"CASE tier WHEN 1 THEN 2 END", "cannot be compared"},
-           {"family.seated", "families"},
+           {"family.seated", "a study cannot read it"},
            {"agent.score", "written bare"},
            {"score IN ()", "expected a value"},
            {"CASE WHEN rich THEN 1", "expected END"},

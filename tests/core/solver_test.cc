@@ -52,12 +52,12 @@ TEST(Solver, AHeadStartChangesNoOutcomeUnderAnyLottery) {
     Random random(seed);
     const Market market =
         BuildMarket(RandomRuledMarket({30, 4, 2, 5, 3, 3, seed % 2 == 1}, random).spec).value();
-    CumulativeOffer prepared(market);
+    Mechanism prepared(market);
     ASSERT_TRUE(prepared.PrepareForManyLotteries({}).ok());
     for (const char* draw : {"1", "2", "3", "4"}) {
       const Lottery lottery = Lottery::Draw(market, draw, {}).value();
-      ASSERT_EQ(prepared.Solve(lottery, {}).value(),
-                CumulativeOffer(market).Solve(lottery, {}).value())
+      ASSERT_EQ(prepared.Solve(lottery, {}).value().seating,
+                Mechanism(market).Solve(lottery, {}).value().seating)
           << "seed " << seed;
     }
   }
@@ -137,10 +137,11 @@ TEST(Solver, EveryPhaseCanBeCancelled) {
   const Cleared cleared(spec);
   EXPECT_TRUE(absl::IsCancelled(BuildMarket(spec, {}, stop).status()));
   EXPECT_TRUE(absl::IsCancelled(Lottery::Draw(cleared.market, "", stop).status()));
-  EXPECT_TRUE(absl::IsCancelled(
-      CumulativeOffer(cleared.market).Solve(cleared.clearing.lottery, stop).status()));
   EXPECT_TRUE(
-      absl::IsCancelled(AuditSlots(cleared.priorities, cleared.clearing.seating, stop).status()));
+      absl::IsCancelled(Mechanism(cleared.market).Solve(cleared.clearing.lottery, stop).status()));
+  EXPECT_TRUE(absl::IsCancelled(
+      AuditSlots(cleared.market, cleared.clearing.lottery, cleared.clearing.seating, stop)
+          .status()));
 }
 
 TEST(Solver, TakesCountsOfTwoBillion) {
@@ -219,11 +220,8 @@ TEST(Clearing, WithholdsEveryDamagedOutcome) {
     if (random() % 4 != 0)
       wrong = {static_cast<uint32_t>(1 + random() % 4), GroupIndex(random() % 7)};
     if (wrong == cleared.clearing.seating[agent]) continue;
-    const auto result = Clear(CumulativeOffer(cleared.market), cleared.market.data().seed, {},
-                              [&](Seating& seating) { seating[agent] = wrong; });
-    // One agent can move to a worse contract of theirs in the same slot, if the slot likes it more.
-    const Seat right = cleared.clearing.seating[agent];
-    if (result.ok() && wrong.group == right.group && wrong.choice > right.choice) continue;
+    const auto result = Clear(Mechanism(cleared.market), cleared.market.data().seed, {},
+                              {[&](Seating& seating) { seating[agent] = wrong; }});
     ASSERT_TRUE(IsFailedCheck(result.status())) << "seed " << seed;
     ++damaged;
   }

@@ -198,7 +198,8 @@ TEST(Precedence, SolvesEveryOrderAndSkipsThoseThatATransferForbids) {
   EXPECT_EQ(study.solved[0].seats[1].mean(), 2);
   EXPECT_EQ(study.solved[1].change[1].mean(), 1);
   const auto& p5 = study.agents[AgentIndex(4)];
-  EXPECT_TRUE(p5.best == 1 && p5.best_order == 1 && p5.worst == 0 && p5.worst_order == 0);
+  EXPECT_TRUE(p5.best.choice == 1 && p5.best_order == 1 && !p5.worst.matched() &&
+              p5.worst_order == 0);
 
   EXPECT_EQ(AllOrders(market, {"open", "walk"}, 6).value().size(), 2);
   EXPECT_EQ(ExceededLimit(AllOrders(market, {}, 5).status()), "max-orders");

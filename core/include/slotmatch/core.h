@@ -45,6 +45,12 @@ struct RankedContractSpec {
   std::string terms = {};
 };
 
+struct MinimumSpec {
+  std::string id = {};
+  std::optional<int32_t> count = {};  // Required.
+  std::string eligible = {};
+};
+
 struct SlotGroupSpec {
   std::string id = {};
   std::optional<int32_t> count = {};  // Required.
@@ -52,6 +58,9 @@ struct SlotGroupSpec {
   std::string order_by = {};
   std::optional<std::vector<RankedContractSpec>> ranking = {};
   std::string unfilled_to = {};
+  bool admit_ties = false;
+  bool admit_twins = false;
+  std::vector<MinimumSpec> minimums = {};
 };
 
 struct BranchSpec {
@@ -60,13 +69,51 @@ struct BranchSpec {
   std::vector<SlotGroupSpec> slots = {};
 };
 
+struct HeldSeatSpec {
+  std::string agent;
+  std::string branch;
+  std::string terms = {};
+  std::string slot = {};
+  bool final = false;
+};
+
+struct FamiliesSpec {
+  std::string by;
+  std::string site = {};
+  std::string follow = {};
+};
+
+struct FallbackSpec {
+  std::string eligible = {};
+  std::string order_by = {};
+};
+
+struct PoolSpec {
+  std::string id;
+  std::optional<int32_t> count = {};  // Required.
+  std::vector<std::string> branches = {};
+  std::string order_by = {};
+  std::optional<std::vector<RankedContractSpec>> ranking = {};
+};
+
 struct MarketSpec {
   std::vector<AgentSpec> agents = {};
   std::vector<BranchSpec> branches = {};
   std::string seed = {};
   bool per_branch_lottery = false;
   std::vector<std::string> optional_attributes = {};
+  bool per_family_lottery = false;
+  std::string tickets = {};
+  std::vector<HeldSeatSpec> held = {};
+  std::vector<std::string> declined = {};
+  std::string stages = {};
+  std::optional<FamiliesSpec> families = {};
+  std::optional<FallbackSpec> fallback = {};
+  std::string size = {};
+  std::vector<PoolSpec> pools = {};
 };
+
+enum class SeatOrigin : uint8_t { kUnspecified, kNew, kKept, kMovedUp, kTie, kFallback };
 
 struct Matching {
   struct Assignment {
@@ -74,11 +121,13 @@ struct Matching {
 
     std::string agent, branch, terms, slot;
     uint32_t choice = 0;
+    SeatOrigin origin = SeatOrigin::kUnspecified;
   };
 
   std::vector<Assignment> assignments;  // In the market's agent order.
   std::vector<std::string> unmatched_agents;
   std::vector<std::string> warnings;
+  bool unstable = false;  // Only with `size`. A warning then names who blocks the outcome.
 };
 
 struct SolveOptions {

@@ -1,0 +1,171 @@
+#include "server/service/outcome_encoder.h"
+
+#include <array>
+
+#include "core/clear/choice_counts.h"
+#include "server/service/encoder.h"
+
+namespace slotmatch {
+namespace {
+
+void WriteCompact(const Market& market, const Clearing& clearing, Encoder& encoder,
+                  v1::CompactAssignments& out) {
+  const Seating& seating = clearing.seating;
+  IndexedVector<GroupIndex, uint32_t> place;
+  for (const GroupIndex group : market.groups())
+    place.push_back(group - market.groups(market.group(group).branch).first + 1);
+  out.mutable_choices()->Reserve(seating.size());
+  out.mutable_slots()->Reserve(seating.size());
+  for (const Seat& seat : seating) {
+    out.mutable_choices()->AddAlreadyReserved(seat.choice);
+    out.mutable_slots()->AddAlreadyReserved(seat.listed() ? place[seat.group] : 0);
+  }
+  if (!market.policies().has_origins() || !encoder.memory().Add(seating.size() * 8)) return;
+  out.mutable_origins()->Reserve(seating.size());
+  for (const AgentIndex agent : market.agents()) {
+    out.mutable_origins()->AddAlreadyReserved(OriginOf(clearing.OriginOf(market, agent)));
+    const Seat& seat = seating[agent];
+    if (seat.listed() || !seat.matched() || !encoder.memory().Add(96)) continue;
+    const Contract contract = market.contract(agent, seat);
+    v1::UnlistedSeat& unlisted = *out.add_unlisted();
+    unlisted.set_agent(agent.value());
+    unlisted.set_branch(contract.branch.value());
+    unlisted.set_slot(place[seat.group]);
+    if (!market.terms(contract).empty())
+      encoder.Text(market.terms(contract), unlisted.mutable_terms());
+  }
+}
+
+void WriteAssignment(const Market& market, const Clearing& clearing, AgentIndex agent,
+                     Encoder& encoder, v1::Assignment& out) {
+  const Seat& seat = clearing.seating[agent];
+  encoder.Write(market.contract(agent, seat), seat.group, &out);
+  out.set_origin(OriginOf(clearing.OriginOf(market, agent)));
+}
+
+void WriteMinimums(const Market& market, const Clearing& clearing, GroupIndex group,
+                   Encoder& encoder, v1::SlotGroupOutcome& out) {
+  const std::span<const Minimum> minimums = market.group(group).minimums;
+  for (size_t i = 0; i < minimums.size() && encoder.memory().Add(128); ++i) {
+    const MinimumStanding& standing = clearing.standings[group].detail->minimums[i];
+    v1::MinimumOutcome& minimum = *out.add_minimums();
+    encoder.Text(minimums[i].id, minimum.mutable_id());
+    minimum.set_count(minimums[i].count);
+    minimum.set_filled(standing.filled);
+    if (standing.cutoff.exists())
+      encoder.WriteCutoff(group, standing.cutoff, clearing.lottery.Number(standing.cutoff),
+                          standing.tie_at_cutoff, minimum.mutable_cutoff());
+  }
+}
+
+void WriteGroups(const Market& market, const Clearing& clearing, Encoder& encoder,
+                 v1::Outcome& outcome) {
+  IndexedVector<GroupIndex, int64_t> held(market.groups().size(), 0);
+  for (AgentIndex agent(0); agent.value() < market.holds().size(); ++agent) {
+    const Seat& seat = clearing.seating[agent];
+    if (market.hold(agent).exists() && market.hold(agent).choice == seat.choice)
+      held[seat.group] += market.size(agent);
+  }
+  for (const GroupIndex group : market.groups()) {
+    if (!encoder.memory().Add(192)) break;
+    const Standing& standing = clearing.standings[group];
+    v1::SlotGroupOutcome& out = *outcome.add_slot_groups();
+    encoder.Text(market.id(market.group(group).branch), out.mutable_branch());
+    encoder.Text(market.id(group), out.mutable_slot());
+    out.set_count(market.group(group).count);
+    out.set_capacity(standing.capacity);
+    out.set_filled(SeatsField(standing.filled));
+    out.set_held(SeatsField(held[group]));
+    const uint32_t over = SeatsField(standing.filled - standing.capacity);
+    out.set_tied_over(std::min(over, standing.tied_over));
+    out.set_held_over(over - out.tied_over());
+    if (standing.cutoff.exists())
+      encoder.WriteCutoff(group, standing.cutoff, clearing.lottery.Number(standing.cutoff),
+                          standing.tie_at_cutoff, out.mutable_cutoff());
+    WriteMinimums(market, clearing, group, encoder, out);
+  }
+}
+
+void WritePools(const Market& market, const Clearing& clearing, Encoder& encoder,
+                v1::Outcome& outcome) {
+  for (const PoolIndex pool : market.pools()) {
+    if (!encoder.memory().Add(128)) break;
+    const PoolStanding& standing = clearing.pools[pool];
+    v1::PoolOutcome& out = *outcome.add_pools();
+    encoder.Text(market.pool(pool).id, out.mutable_id());
+    out.set_count(market.pool(pool).count);
+    out.set_filled(SeatsField(standing.filled));
+    if (standing.cutoff.exists())
+      encoder.WriteCutoff(standing.cutoff_group, standing.cutoff,
+                          clearing.lottery.Number(standing.cutoff), standing.tie_at_cutoff,
+                          out.mutable_cutoff());
+  }
+}
+
+void WriteSummary(const Market& market, const Clearing& clearing, v1::Summary& summary) {
+  for (const uint32_t count : CountChoices(clearing.seating)) {
+    summary.add_matched_by_choice(count);
+    summary.set_matched(summary.matched() + count);
+  }
+  summary.set_agents(market.agents().size());
+  if (market.policies().has_origins()) {
+    std::array<uint32_t, v1::Origin_ARRAYSIZE> counts = {};
+    for (const AgentIndex agent : market.agents())
+      ++counts[OriginOf(clearing.OriginOf(market, agent))];
+    v1::OriginCounts& origins = *summary.mutable_origins();
+    origins.set_added(counts[v1::ORIGIN_NEW]);
+    origins.set_kept(counts[v1::ORIGIN_KEPT]);
+    origins.set_moved_up(counts[v1::ORIGIN_MOVED_UP]);
+    origins.set_tie(counts[v1::ORIGIN_TIE]);
+    origins.set_fallback(counts[v1::ORIGIN_FALLBACK]);
+    summary.set_unlisted(summary.agents() - counts[v1::ORIGIN_UNSPECIFIED] - summary.matched());
+    summary.set_matched(summary.matched() + summary.unlisted());
+  }
+  summary.set_unmatched(summary.agents() - summary.matched());
+  summary.set_branches(market.branches().size());
+  summary.set_contracts(market.contract_count());
+  summary.set_seats(market.seat_count());
+}
+
+}  // namespace
+
+absl::Status EncodeOutcome(const Market& market, const Clearing& clearing, bool compact,
+                           const Execution& execution, v1::Outcome& outcome) {
+  Encoder encoder(market, execution);
+  if (compact) {
+    if (encoder.memory().Add(clearing.seating.size() * 16))
+      WriteCompact(market, clearing, encoder, *outcome.mutable_compact());
+  } else {
+    for (AgentIndex agent(0); agent < market.agents().last && encoder.ok(); ++agent) {
+      if (clearing.seating[agent].matched()) {
+        WriteAssignment(market, clearing, agent, encoder, *outcome.add_assignments());
+      } else {
+        encoder.Text(market.id(agent), outcome.add_unmatched_agents());
+      }
+    }
+  }
+  WriteGroups(market, clearing, encoder, outcome);
+  WritePools(market, clearing, encoder, outcome);
+  WriteSummary(market, clearing, *outcome.mutable_summary());
+  outcome.set_unstable(clearing.unstable());
+  return encoder.status();
+}
+
+absl::Status EncodeChanges(const Market& market, const Clearing& clearing,
+                           const Execution& execution, v1::Outcome& outcome) {
+  Encoder encoder(market, execution);
+  for (const AgentIndex agent : market.agents()) {
+    if (!clearing.seating[agent].matched() || clearing.OriginOf(market, agent) == SeatOrigin::kKept)
+      continue;
+    if (!encoder.memory().Add(128)) break;
+    v1::Change& change = *outcome.add_changes();
+    WriteAssignment(market, clearing, agent, encoder, *change.mutable_assignment());
+    if (!market.policies().has_origins()) change.mutable_assignment()->set_origin(v1::ORIGIN_NEW);
+    const Seat held = market.held_seat(agent);
+    if (held.matched())
+      encoder.Write(market.contract(agent, held), held.group, change.mutable_previous());
+  }
+  return encoder.status();
+}
+
+}  // namespace slotmatch
