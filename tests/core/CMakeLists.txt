@@ -1,4 +1,4 @@
-slotmatch_library(test_markets model.cc random_markets.cc)
+slotmatch_library(test_markets model.cc random_markets.cc random_seasons.cc season_model.cc)
 target_compile_options(slotmatch_test_markets PRIVATE -O1)
 target_link_libraries(slotmatch_test_markets PUBLIC slotmatch::core GTest::gtest OpenSSL::Crypto)
 
@@ -6,3 +6,4 @@ slotmatch_test(core_test
   SOURCES explanation_test.cc market_test.cc rules_test.cc solver_test.cc study_test.cc
           theorems_test.cc verdict_test.cc
   LIBRARIES slotmatch::test_markets)
+slotmatch_test(policies_test SOURCES policies_test.cc LIBRARIES slotmatch::test_markets)
