@@ -10,8 +10,8 @@
 namespace slotmatch {
 namespace {
 
-// How long a refused stream may be silent before its status is sent anyway.
-constexpr absl::Duration kRefusedStreamPause = absl::Seconds(2);
+// How long an upload may be silent before a status that waits for its end is sent anyway.
+constexpr absl::Duration kUploadPause = absl::Seconds(2);
 
 absl::string_view Metadata(const grpc::CallbackServerContext& context, const char* name) {
   const auto found = context.client_metadata().find(name);
@@ -58,14 +58,17 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
     reading_ = false;
     upload_over_ = !ok;
     got_message_ |= ok;
-    if (ended()) return Discard();
+    if (ended() || queued_) return Discard();
     StopAwaitingCaller();
     // A read also fails when the caller has gone, and then the request may be incomplete.
     if (!ok && context_.IsCancelled()) return Abandon();
     if (const absl::Status status = ok ? Keep() : absl::OkStatus(); !status.ok())
       return End(status);
     if (reflection_) return ok ? AnswerReflection() : End(absl::OkStatus());
-    ok&& method() -> framing == Method::kPieces ? Receive() : Enqueue(lock, true);
+    if (ok && method()->framing == Method::kPieces) return Receive();
+    queued_ = true;
+    Discard();
+    Enqueue(lock, true);
   }
 
   void OnWriteDone(bool ok) override {
@@ -97,19 +100,22 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
     // none until there is something to answer.
     if (!std::exchange(wrote_, true)) context_.AddInitialMetadata("x-request-id", request_id());
     outgoing_ = ToBuffer(std::move(message));
-    finished_ = last;
-    last ? StartWriteAndFinish(&outgoing_, {}, grpc::Status::OK) : StartWrite(&outgoing_);
+    finished_ = last && upload_over_;
+    if (finished_) return StartWriteAndFinish(&outgoing_, {}, grpc::Status::OK);
+    StartWrite(&outgoing_);
+    if (last) Finish(absl::OkStatus());
   }
 
   // With a status that comes before the upload's end, gRPC resets the stream, and HAProxy then
   // passes on the reset alone. So the rest of the upload is read and dropped first, for a while.
+  // That goes for answers too: Node.js ends its upload a moment after its one message.
   void Finish(const absl::Status& status) override {
     status_ = status;
-    if (status.ok() || wrote_ || reflection_) return SendStatus();
+    if (reflection_) return SendStatus();
     const absl::Time now = absl::Now();
     discard_until_ = now + std::min(options().stall_timeout, (deadline() - now) / 2);
     if (absl::IsDeadlineExceeded(status))
-      discard_until_ = std::min(discard_until_, now + kRefusedStreamPause);
+      discard_until_ = std::min(discard_until_, now + kUploadPause);
     Discard();
   }
 
@@ -123,7 +129,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
       // A lone message may be large, and we cannot see it arriving.
       const bool stream =
           got_message_ || method() == nullptr || method()->framing == Method::kPieces;
-      if (now > discard_until_ || (stream && now - read_since_ > kRefusedStreamPause) ||
+      if (now > discard_until_ || (stream && now - read_since_ > kUploadPause) ||
           dispatcher_.refusing())
         SendStatus();
     } else if (IsIdleReflection() &&
@@ -159,10 +165,12 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
     Read();
   }
 
+  // Reads on to the end of the upload, and then sends the status if there is one.
   void Discard() {
     if (reading_) return;
     incoming_.Clear();
-    upload_over_ || finished_ ? SendStatus() : Read();
+    if (!upload_over_ && !finished_) return Read();
+    if (ended()) SendStatus();
   }
 
   // Copies the message out of gRPC's buffers, whose quota is for messages still arriving.
@@ -204,7 +212,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
   absl::Status status_;  // Set when the call ends, and sent when it is finished.
   absl::Time read_since_, discard_until_;
   bool reading_ = false, got_message_ = false, upload_over_ = false;
-  bool wrote_ = false, finished_ = false, done_ = false;
+  bool queued_ = false, wrote_ = false, finished_ = false, done_ = false;
 };
 
 }  // namespace
