@@ -27,11 +27,12 @@ add_custom_command(OUTPUT protos_with_comments.cc BYPRODUCTS protos.binpb VERBAT
 slotmatch_library(server
   admission/dispatcher.cc admission/headers.cc admission/lane.cc admission/log.cc
   admission/metrics.cc admission/passage.cc admission/tokens.cc
-  grpc/goaway.cc grpc/grpc_door.cc grpc/reactor.cc grpc/reflection.cc
+  grpc/goaway.cc grpc/grpc_door.cc grpc/lingering_close.cc grpc/reactor.cc grpc/reflection.cc
   http/connect.cc http/conversation.cc http/http_call.cc http/http_door.cc http/openapi.cc
   http/request_reader.cc http/tls.cc protos_with_comments.cc
   server.cc)
 target_include_directories(slotmatch_server SYSTEM PRIVATE ${SLOTMATCH_BOOST})
+target_compile_definitions(slotmatch_server PRIVATE BOOST_ASIO_NO_DEPRECATED)
 target_compile_definitions(slotmatch_server PUBLIC SLOTMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slotmatch_server
   PUBLIC slotmatch::service absl::time gRPC::grpc++

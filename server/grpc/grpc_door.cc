@@ -1,5 +1,6 @@
 #include "server/grpc/grpc_door.h"
 
+#include <optional>
 #include <thread>
 
 #include "absl/time/clock.h"
@@ -9,6 +10,7 @@
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server_builder.h"
 #include "server/grpc/goaway.h"
+#include "server/grpc/lingering_close.h"
 #include "server/grpc/reactor.h"
 
 namespace slotmatch {
@@ -71,6 +73,7 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
     builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, 300'000);
     server_ = builder.BuildAndStart();
     if (server_ == nullptr || port_ == 0) return CannotListen(address);
+    if (dispatcher_ != nullptr) closing_.emplace(port_, dispatcher_->options().stall_timeout);
     server_->GetHealthCheckService()->SetServingStatus(std::string(kServiceName), true);
     return absl::OkStatus();
   }
@@ -82,7 +85,7 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
   void TurnAway() override {
     if (dispatcher_ == nullptr) return;
     if (SendGoaway(*server_)) {
-      linger_until_ = absl::Now() + kTimeToSeeGoaway;
+      idle_callers_until_ = absl::Now() + kTimeToSeeGoaway;
       return;
     }
     const absl::Time deadline =
@@ -90,7 +93,10 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
     shutdown_ = std::jthread([this, deadline] { server_->Shutdown(absl::ToChronoTime(deadline)); });
   }
 
-  bool HasCallers() override { return absl::Now() < linger_until_ && HasConnections(*server_); }
+  bool HasCallers() override {
+    return (absl::Now() < idle_callers_until_ && HasConnections(*server_)) ||
+           (closing_ && closing_->has_sockets());
+  }
 
  private:
   grpc::ServerGenericBidiReactor* CreateReactor(
@@ -102,7 +108,8 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
   Dispatcher* const dispatcher_;
   std::unique_ptr<grpc::Server> server_;
   int port_ = 0;
-  absl::Time linger_until_ = absl::InfinitePast();
+  absl::Time idle_callers_until_ = absl::InfinitePast();
+  std::optional<LingeringClose> closing_;
   std::jthread shutdown_;
 };
 

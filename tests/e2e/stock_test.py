@@ -151,6 +151,26 @@ class Rollouts(unittest.TestCase):
         for caller in nodes:
             self.assertRegex(caller.communicate()[0], r'\A\{"outcome".*\n\Z')
 
+    def test_the_last_answer_on_a_connection_arrives_whole(self):
+        """A connection that is closed outright loses about half of these."""
+        for proxy, agents in [(haproxy, 100), (haproxy, 100), (haproxy, 6000), (nginx, 6000)] * 2:
+            request = api.SolveRequest(market=queue(agents))
+            request.market.branches[0].id = "b" * 1000
+            with Server() as server, proxy(server, server) as (front, _), grpc.insecure_channel(front) as channel:
+                with open_stream(stub_of(channel), {"piece": request}) as call:
+                    eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
+                    server.process.terminate()
+                    eventually(lambda: not is_listening(server.address))
+                self.assertEqual(sum(len(part.piece.outcome.assignments) for part in call), agents // 2)
+
+    def test_an_idle_caller_moves_too(self):
+        with Server() as one, Server() as two, grpc.insecure_channel(f"ipv4:{one.address},{two.address}") as channel:
+            stub_of(channel).Solve(FLIGHT)
+            one.process.terminate()
+            self.assertEqual(one.process.wait(60), 0)
+            stub_of(channel).Solve(FLIGHT)
+            self.assertEqual(two.metric("slotmatch_calls_total"), 1)
+
     def test_haproxy_leaves_a_replica_during_its_drain_delay(self):
         with Server("--drain-delay", "2m") as one, Server() as two, haproxy(one, two) as (front, _), grpc.insecure_channel(front) as channel:
             def calls_to_one():
@@ -189,6 +209,20 @@ class Proxies(unittest.TestCase):
                     self.assertIn("UNAUTHENTICATED", slotmatch(*solve, exit_code=3).stderr)
                     self.assertIn("max-request-bytes", slotmatch(*solve, "--token-file", folder / "token", exit_code=2).stderr)
                     self.assertEqual(server.metric("slotmatch_calls_total"), before + 2)
+
+    def test_an_answer_gets_through_before_its_upload_has_ended(self):
+        """Node.js sends a request and its end in two frames. Here the answer comes between them."""
+        answered = threading.Event()
+        self.addCleanup(answered.set)
+
+        def upload():
+            yield FLIGHT.SerializeToString()
+            answered.wait(60)
+        with Server() as server, haproxy(server, server) as (front, _), grpc.insecure_channel(front) as channel:
+            call = channel.stream_stream(SERVICE + "Solve")(upload(), timeout=60)
+            self.assertEqual(api.SolveResponse.FromString(next(call)).outcome.summary.matched, 5)
+            answered.set()
+            self.assertEqual(call.code(), Code.OK)
 
     def test_a_refused_stream_that_pauses_is_told_so_and_holds_no_memory(self):
         with Server("--max-request-bytes", 10, "--stall-timeout", "5m") as server, open_stream(server.stub, {"piece": FLIGHT}) as call:
