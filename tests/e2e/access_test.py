@@ -103,6 +103,8 @@ class Tls(unittest.TestCase):
                 eventually(lambda: any(f"tls-client-ca {live}" in line["message"] and fault in line["message"]
                                        for line in server.log("bad_access_file")[logged:]), seconds=20)
                 self.assertEqual(server.metric("slotmatch_access_files_ok"), 0)
+                for stranger in None, "new":
+                    self.assertEqual(failure(is_serving, secure_channel(server, "old", stranger)).code(), Code.UNAVAILABLE)
             live.write_text(good)
             eventually(lambda: server.metric("slotmatch_access_files_ok") == 1 and codes(secure_channel(server, "old", "old")) == {Code.OK})
 
