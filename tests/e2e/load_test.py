@@ -46,6 +46,16 @@ class Limits(unittest.TestCase):
     def test_requests_that_would_swell_leave_a_capped_server_standing(self):
         cap = 768 << 20
         with Server("--workers", 2, memory_cap=cap) as server:
+            # Small requests with huge answers. They come first, since the cap also counts the unused address
+            # space that uploads leave with the allocator.
+            long_id = queue(100_000)
+            long_id.branches[0].id = "b" * 100_000
+            self.assert_refused(failure(server.stub.Solve, api.SolveRequest(market=long_id)), "memory-budget")
+            self.assert_refused(failure(server.stub.Explain, api.ExplainRequest(market=queue(20_000, 500), unmatched=True)), "memory-budget")
+            long_ids = queue(5, groups=7)
+            for number, group in enumerate(long_ids.branches[0].slots):
+                group.id = str(number) * 30_000
+            self.assert_refused(failure(list, server.stub.Precedence(api.PrecedenceRequest(market=long_ids, group_by="n"))), "memory-budget")
             solve = server.channel.unary_unary(SOLVE)
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 25_000_000)), "max-agents")
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 10_000_000)), "memory-budget")
@@ -57,15 +67,6 @@ class Limits(unittest.TestCase):
             endless_stream = (api.SolveStreamRequest(fragment=bytes(1 << 20)) for _ in range(1000))
             self.assert_refused(failure(list, server.stub.SolveStream(endless_stream)), "memory-budget")
             eventually(lambda: is_idle(server))
-            # Small requests with huge answers.
-            long_id = queue(100_000)
-            long_id.branches[0].id = "b" * 100_000
-            self.assert_refused(failure(server.stub.Solve, api.SolveRequest(market=long_id)), "memory-budget")
-            self.assert_refused(failure(server.stub.Explain, api.ExplainRequest(market=queue(20_000, 500), unmatched=True)), "memory-budget")
-            long_ids = queue(5, groups=7)
-            for number, group in enumerate(long_ids.branches[0].slots):
-                group.id = str(number) * 30_000
-            self.assert_refused(failure(list, server.stub.Precedence(api.PrecedenceRequest(market=long_ids, group_by="n"))), "memory-budget")
             self.assertEqual(server.stub.Solve(FLIGHT, wait_for_ready=True, timeout=60).outcome.summary.matched, 5)
             self.assertLess(server.memory("VmHWM"), cap)
 
