@@ -13,6 +13,7 @@ install(DIRECTORY core/include/slotmatch client/include/slotmatch
         TYPE INCLUDE FILES_MATCHING PATTERN "*.h")
 install(DIRECTORY proto examples deploy DESTINATION ${CMAKE_INSTALL_DATADIR}/slotmatch
         USE_SOURCE_PERMISSIONS PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(FILES buf.gen.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/slotmatch)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
