@@ -152,7 +152,8 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
   absl::Status Convert(const grpc::Status& status) const {
     // This is how a proxy reports that the replica behind it has died.
     const bool reset = (status.error_code() == grpc::CANCELLED && !Cancelled()) ||
-                       absl::StrContains(status.error_message(), "Received RST_STREAM");
+                       absl::StrContains(status.error_message(), "Received RST_STREAM") ||
+                       status.error_message() == "Stream removed";
     if (reset && status.error_code() != grpc::INVALID_ARGUMENT)
       return absl::UnavailableError("the call was cut off: " + status.error_message());
     return FromWireError({static_cast<absl::StatusCode>(status.error_code()),
