@@ -30,7 +30,7 @@ constexpr absl::string_view kHttpStatusPayload = "slotmatch/http-status",
                             kHttpHeaderPayload = "slotmatch/http-header";
 
 absl::Status WithHttp(absl::Status status, int http_status, absl::string_view header = "") {
-  status.SetPayload(kHttpStatusPayload, absl::Cord(absl::StrCat(http_status)));
+  status.SetPayload(kHttpStatusPayload, absl::Cord(absl::AlphaNum(http_status).Piece()));
   if (!header.empty()) status.SetPayload(kHttpHeaderPayload, absl::Cord(header));
   return status;
 }
