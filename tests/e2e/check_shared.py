@@ -8,8 +8,10 @@ import sys
 import unittest
 from pathlib import Path
 
-from callers import HTTP, assert_same_as_grpc
-from harness import BUILD, Server, slotmatch, slotmatch_json
+from google.protobuf import json_format
+
+from callers import HTTP, assert_same_as_grpc, curl, url
+from harness import BUILD, Server, api, slotmatch, slotmatch_json
 
 SHARED = Path(sys.argv.pop(1)).resolve()
 
@@ -22,9 +24,17 @@ class Shared(unittest.TestCase):
 
     def test_curl_and_connect_node_get_grpcs_answers_and_errors(self):
         cases = [json.loads(line) for path in [*SHARED.glob("cases/*.jsonl"), *SHARED.glob("policies/*.jsonl")] for line in path.read_bytes().splitlines()]
-        markets = [*(case["market"] for case in cases), json.loads((SHARED / "real/wpi-2019.json").read_text())]
+        cases.append({"market": json.loads((SHARED / "real/wpi-2019.json").read_text())})
         with Server(*HTTP) as server:
-            assert_same_as_grpc(self, server, [("Solve", {"market": market}) for market in markets])
+            calls = []
+            for case in cases:
+                request = {"market": case["market"]}
+                try:
+                    json_format.ParseDict(request, api.SolveRequest())
+                    calls.append(("Solve", request))
+                except json_format.ParseError:  # A fault that only JSON can hold.
+                    self.assertIn(case["mentions"], curl(url(server), body=request).json()["message"])
+            assert_same_as_grpc(self, server, calls)
 
     def test_stable_outcomes_and_conditions_of_the_paper(self):
         def outcomes(listed):
