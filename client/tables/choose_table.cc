@@ -149,7 +149,9 @@ bool IsNamedAfter(const Source& source, const std::string& attribute) {
 
 void ReportNoTable(Draft& draft, TableKind kind) {
   std::vector<std::string> names;
-  for (const Source& source : draft.set.sources) {
+  for (Source& source : draft.set.sources) {
+    if (IsSpare(source) && HasTableExtension(source.file) && !source.Open().ok())
+      draft.findings.Fault(source.Open().status());
     if (names.size() < 10) names.push_back(Quote(source.entry.name));
   }
   draft.findings.Fault(

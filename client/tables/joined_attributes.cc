@@ -47,7 +47,7 @@ class Joiner {
                                    " have the attribute ", Quote(name),
                                    "; set one aside with --ignore NAME");
     }
-    if (found.empty()) return;
+    if (found.empty()) return ExplainNamesakes(name);
     Source& source = *found[0].source;
     if (source.entry.role.empty()) {
       source.entry.role = "attributes";
@@ -59,6 +59,20 @@ class Joiner {
   }
 
  private:
+  // A file with the attribute's name was surely meant to give it.
+  void ExplainNamesakes(const std::string& name) {
+    for (Source& source : draft_.set.sources) {
+      if (!IsSpare(source) || !IsNamedAfter(source, name) || draft_.contracts.size() == 0) continue;
+      if (const absl::StatusOr<Sheet*> sheet = source.Open(); !sheet.ok()) {
+        draft_.findings.Fault(sheet.status());
+      } else {
+        draft_.findings.Fault(
+            (*sheet)->name, "to give the attribute ", Quote(name),
+            ", it needs a column of ids, and a column of that name or one for each branch");
+      }
+    }
+  }
+
   std::optional<Header> ProposeColumns(Source& source, const std::string& name, bool of_branch) {
     TableSpec spec{.required = {of_branch ? "branch" : "agent"}};
     if (!of_branch) spec.optional = {"branch", "terms"};

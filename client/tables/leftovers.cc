@@ -141,6 +141,13 @@ class Accountant {
     if (source.ignored || (!source.file.empty() && IsHiddenFile(source.file))) return;
     if (source.opener && source.IsEmpty()) {
       entry.reason = "empty";
+      // An export that failed leaves such a file. A workbook's spare sheets have its name only by
+      // chance.
+      if (source.match && source.match->standing < kAffixed &&
+          (source.sheet_name.empty() || MatchName(source.sheet_name)))
+        findings_.Warn(draft_.set.name, Quote(entry.name),
+                       " is empty, though it has the name of the ", kTableNames[source.match->kind],
+                       " table; fill it, or confirm with --ignore ", Quote(entry.name));
       return;
     }
     const std::string suspicion = Suspicion(source);
@@ -188,8 +195,9 @@ class Accountant {
     const std::string advice =
         heading.text.empty()
             ? ""
-            : absl::StrCat("; name it with --column NAME=HEADER, or confirm with --ignore ",
-                           Quote(heading.text));
+            : absl::StrCat("; name it with --column ",
+                           table.header.Has("choice 1") ? "\"choice N=HEADER\"" : "NAME=HEADER",
+                           ", or confirm with --ignore ", Quote(heading.text));
     const bool has_policy = role == kTableNames[kSlots] || role == kTableNames[kMinimums] ||
                             role == kTableNames[kPools];
     const bool has_slots = absl::StrContains(role, kTableNames[kSlots]);

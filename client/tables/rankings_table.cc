@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <span>
 #include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
 #include "client/tables/choose_table.h"
@@ -30,6 +30,15 @@ struct RankedEntry {
   uint32_t terms;  // kNone for each of the agent's contracts there.
 };
 
+// The ids in a cell that has a whole ranking. The first of these separators that it has is the one.
+std::vector<absl::string_view> RankedItems(absl::string_view cell) {
+  const char* separator = ";\n|>,";
+  while (separator[1] != '\0' && !absl::StrContains(cell, *separator)) ++separator;
+  std::vector<absl::string_view> items = absl::StrSplit(cell, *separator, absl::SkipWhitespace());
+  for (absl::string_view& item : items) item = Trim(item);
+  return items;
+}
+
 // With a row for each entry, or for each branch.
 void NameRankingRows(Header& header, const IdFinder& agents) {
   if (!header.Has("agent")) {
@@ -38,6 +47,16 @@ void NameRankingRows(Header& header, const IdFinder& agents) {
       if (header.headings[c].free() && agents.Fills(header, c))
         header.headings[c].name = count++ == 0 ? "agent" : absl::StrCat("agent ", count);
     }
+  }
+  for (size_t c = 0; c < header.headings.size() && !header.Has("agent"); ++c) {
+    const bool has_lists = std::ranges::any_of(header.Cells(c), [&](absl::string_view cell) {
+      const std::vector<absl::string_view> items = RankedItems(cell);
+      return items.size() > 1 && agents.Find(items[0]) != kNone && agents.Find(items[1]) != kNone;
+    });
+    if (!has_lists || !(header.headings[c].free() || header.headings[c].name == "rank")) continue;
+    header.headings[c].name = "list";
+    header.spec.required.clear();
+    return;
   }
   if (header.Has("agent 2") || header.Has("rank")) return;
   NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
@@ -102,8 +121,7 @@ class RankingsReader {
       while (end != entries_.end() && end->owner == begin->owner && end->slot == begin->slot) ++end;
       Assign(*begin, Collect({begin, end}));
     }
-    if (table_.Find("slot") == nullptr && table_.Find("pool") == nullptr && !entries_.empty())
-      WarnOfUnranked();
+    if (table_.Find("slot") == nullptr && table_.Find("pool") == nullptr) WarnOfUnranked();
   }
 
  private:
@@ -160,9 +178,26 @@ class RankingsReader {
                                 : draft_.ReadTerms(table_, *table_.Find("terms"));
     SlotFinder slots(table_, draft_);
     for (uint32_t c = 0; c < table_.columns.size(); ++c) {
-      if (!absl::StartsWith(table_.columns[c].heading.name, "agent")) continue;
-      const RowValues agents = AgentsOf(table_.columns[c]);
-      for (uint32_t row = 0; row < table_.size(); ++row) {
+      const Column& column = table_.columns[c];
+      const bool has_lists = column.heading.name == "list";
+      if (!has_lists && !absl::StartsWith(column.heading.name, "agent")) continue;
+      // Each id gets a row of its own, to be resolved and reported as any cell is.
+      Table items{table_.name};
+      Column& ids = items.columns.emplace_back(column.heading);
+      std::vector<uint32_t> row_of_item;
+      for (uint32_t row = 0; row < table_.size() && has_lists; ++row) {
+        std::vector<absl::string_view> list = RankedItems(column.text(column.codes[row]));
+        if (list.empty()) list.emplace_back();
+        for (const absl::string_view id : list) ids.Add(id, false);
+        row_of_item.resize(items.size(), row);
+      }
+      items.place_of = [&](size_t item) { return table_.Place(row_of_item[item], column); };
+      const RowValues agents = has_lists
+                                   ? ResolveIds(items, ids, {.noun = "agent", .may_be_blank = true},
+                                                draft_.agents, findings_)
+                                   : AgentsOf(column);
+      for (uint32_t item = 0; item < agents.column->codes.size(); ++item) {
+        const uint32_t row = has_lists ? row_of_item[item] : item;
         const uint32_t branch = branches.column == nullptr ? kNone : branches[row],
                        pool = pools.column == nullptr ? kNone : pools[row];
         if ((branch == kNone) == (pool == kNone)) {
@@ -171,8 +206,9 @@ class RankingsReader {
           continue;
         }
         Add(pool == kNone ? branch : draft_.branches.ids.size() + pool,
-            pool == kNone ? slots(row, branch) : 0, row, c, agents[row],
+            pool == kNone ? slots(row, branch) : 0, row, c, agents[item],
             terms.column == nullptr ? kNone : terms[row]);
+        if (has_lists && agents[item] != kNone) entries_.back().rank = item;
       }
     }
   }
@@ -305,9 +341,9 @@ void ReadRankings(Draft& draft) {
   auto [header, form] = ProposeRankings(*source, draft);
   source->entry.layout = form == RankingsForm::kMatrix    ? "a column of ranks for each branch"
                          : form == RankingsForm::kColumns ? "a column for each branch"
-                         : header.Has("agent 2")          ? "a row for each branch"
-                         : header.Has("rank")             ? "a row for each entry"
-                                                          : "a row for each entry, best first";
+                         : header.Has("agent 2") || header.Has("list") ? "a row for each branch"
+                         : header.Has("rank")                          ? "a row for each entry"
+                                              : "a row for each entry, best first";
   if (Table* table = draft.Load(*source, std::move(header)))
     RankingsReader(*table, draft).Read(form);
 }

@@ -80,7 +80,8 @@ std::optional<TableMatch> MatchName(absl::string_view name) {
   std::optional<TableMatch> match;
   size_t noun = 0;
   for (size_t i = 0; i < words.size() && !(match && match->kind == kHeld); ++i) {
-    const std::optional<TableMatch> found = MatchWord(words[i]);
+    const std::optional<TableMatch> found =
+        MatchWord(words[i] == "priorities" ? "rankings" : words[i]);
     if (!found || (match && found->kind == kBranches)) continue;
     match = TableMatch{found->kind, kAffixed};
     noun = i;

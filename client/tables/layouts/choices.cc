@@ -105,6 +105,17 @@ bool HasGaps(const Header& header, const ChoiceColumns& choices) {
   });
 }
 
+bool HasRepeats(const Header& header, const std::set<size_t>& columns, const Draft& draft) {
+  const size_t rows =
+      std::ranges::count_if(header.sample, [&](const std::vector<std::string>& row) {
+        std::set<absl::string_view> seen;
+        return std::ranges::any_of(columns, [&](size_t c) {
+          return draft.branches.ids.Find(row[c]) != kNone && !seen.insert(row[c]).second;
+        });
+      });
+  return 4 * rows > header.sample.size();
+}
+
 Recognition RecogniseChoices(Source& source, const Draft& draft, const IdFinder& branches) {
   TableSpec spec = AgentsSpec(draft);
   spec.numbered_choices = true;
@@ -157,7 +168,8 @@ Recognition RecogniseChoices(Source& source, const Draft& draft, const IdFinder&
     constexpr const char* kAdvice =
         "; --layout choices confirms that, and --column \"choice 1=HEADER\" and so on name others";
     found.warning = absl::StrCat("read ", reading, kAdvice);
-    if (*filled.rbegin() - *filled.begin() >= filled.size())
+    // A column that stands apart, or that repeats others, may be the agents' present schools.
+    if (*filled.rbegin() - *filled.begin() >= filled.size() || HasRepeats(header, filled, draft))
       found.refusal = absl::StrCat("it is in doubt whether to read ", reading, kAdvice);
   }
   // Questions Q5 to Q7 are choices 1 to 3.

@@ -75,8 +75,8 @@ Recognition RecogniseMatrix(Source& source, const Draft& draft, const IdFinder& 
   for (Family& family : branches.Families(header)) {
     AddStrangers(header, family);
     const MatrixCensus census = TakeMatrixCensus(header, family);
-    if (family.size() < std::min<size_t>(2, branches.size()) || census.numbers == 0 ||
-        2 * census.numbers < census.cells)
+    if (family.size() < std::min<size_t>(2, branches.size()) ||
+        (census.numbers == 0 && !header.sample.empty()) || 2 * census.numbers < census.cells)
       continue;
     const std::string &first = header.headings[family[0]].wording(), key = NameKey(first);
     const bool says_points = absl::StrContains(key, "rating") || absl::StrContains(key, "points") ||
@@ -135,8 +135,15 @@ std::vector<double> ReadMatrixColumn(Table& table, Column& column, bool ratings,
     zero[entry] = numbers[entry] == 0;
   }
   const Values values{&table, &column};
-  ReportCells(values, bad, "is not a number; if it means not chosen, pass it to --blank",
-              draft.findings);
+  ReportCells(values, bad, "is not a number", draft.findings);
+  if (const size_t first = values.FindRow([&](uint32_t code) { return bad[code]; });
+      first < table.size()) {
+    const size_t cells =
+        std::ranges::count_if(column.codes, [&](uint32_t code) { return bad[code]; });
+    draft.findings.Total(table.Place(column), "in all, ", Count(cells, "cell"),
+                         " without a number; if a text means not chosen, pass it as in --blank ",
+                         Quote(column.Spell(first)));
+  }
   if (!ratings)
     ReportCells(values, zero, "could mean first or not chosen; number from 1, or pass --blank 0",
                 draft.findings);

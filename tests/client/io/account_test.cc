@@ -178,6 +178,14 @@ TEST(Account, WarnsOfWhatLooksLikeDataUnlessItIsIgnoredOnPurpose) {
               testing::IsEmpty());
 }
 
+TEST(Account, AnEmptyFileWithATablesNameDrawsAWarning) {
+  EXPECT_THAT(ReadFolder({{"slots.csv", kSeats},
+                          {"students.csv", "Student,Choice 1\nana,North\n"},
+                          {"rankings.csv", ""}})
+                  ->warnings,
+              Contains(Mentions({R"("rankings.csv" is empty)"})));
+}
+
 TEST(Account, NoIdReordersAMessage) {
   EXPECT_EQ(Quote("a\xE2\x80\xAE"
                   "b"),

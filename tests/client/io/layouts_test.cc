@@ -62,6 +62,9 @@ TEST(Layouts, TwoReadingsAreRefusedWithTheFlagThatSettlesThem) {
                             {}, projects)),
       "ana: 3 1");
 
+  EXPECT_THAT(Describe(ReadStudents("agent,Top pick,Next pick,Now at\nana,North,South,North\n")),
+              Mentions({"in doubt", "--layout choices"}));
+
   const std::string stars = "agent,North,South\nana,3,5\nben,4,0\n";
   EXPECT_THAT(Describe(ReadStudents(stars)), Mentions({"--layout ratings", "--blank 0"}));
   EXPECT_EQ(Describe(ReadStudents(stars, {.layout = "ratings", .blanks = {"0"}})),
@@ -128,6 +131,8 @@ TEST(Layouts, AnAttributeMayHaveATableOfItsOwn) {
     EXPECT_EQ(Describe(ReadFolder(files)), "ana: s{km=2} n{km=1.5}; ben: n{km=3}") << name;
   }
   Files files = market;
+  files["km.csv"] = "agent,n,s\n\xC4\xE0\xE1\xE8,1,2\n";
+  EXPECT_THAT(Describe(ReadFolder(files)), Mentions({"km.csv, line 2", "not UTF-8"}));
   files["km.csv"] = "agent,n,s\nana,1,far\nben,2,3\n";
   EXPECT_THAT(Describe(ReadFolder(files)),
               Mentions({R"(km.csv, row 2, column "s": "far" is not a number)"}));
