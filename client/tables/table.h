@@ -4,6 +4,7 @@
 #define SLOTMATCH_CLIENT_TABLES_TABLE_H_
 
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <optional>
 #include <string>
@@ -37,6 +38,9 @@ class Column {
       const uint32_t value = SmallInteger(cell);
       if (value != kNone) return codes.push_back(kInteger | value);
     }
+    if (cell.size() <= 8 && !shortcuts_.empty())
+      return codes.push_back(EnterShort(cell, is_number));
+    if (codes.size() == kShortcuts) shortcuts_.resize(kShortcuts);
     if (!SameBytes(text(latest_), cell) || this->is_number(latest_) != is_number)
       latest_ = Enter(cell, is_number);
     codes.push_back(latest_);
@@ -77,9 +81,40 @@ class Column {
   uint32_t Enter(absl::string_view cell, bool is_number);
   void AddId(absl::string_view cell);
 
+  // A long column remembers its short texts, such as flags and branch ids, whole. One is then found
+  // in a single cache line, where the index takes three.
+  struct Shortcut {
+    uint64_t bytes = 0;
+    uint32_t shape = 0;  // From its size and whether it is a number; 0 if this is free.
+    uint32_t entry = 0;
+  };
+  static constexpr size_t kShortcuts = 1 << 15;
+
+  uint32_t EnterShort(absl::string_view cell, bool is_number) {
+    const size_t size = cell.size();
+    uint32_t ends[2] = {static_cast<uint8_t>(cell[0]), static_cast<uint8_t>(cell[size / 2]) * 256U +
+                                                           static_cast<uint8_t>(cell[size - 1])};
+    if (size >= 4) {  // Two words, which may overlap, cover the text.
+      std::memcpy(&ends[0], cell.data(), 4);
+      std::memcpy(&ends[1], cell.data() + size - 4, 4);
+    }
+    const uint64_t bytes = uint64_t{ends[1]} << 32 | ends[0];
+    const uint32_t shape = 2 * size + is_number;
+    Shortcut* line =
+        &shortcuts_[((bytes ^ bytes >> 29) * 0x9E3779B97F4A7C15 >> 40) % kShortcuts / 4 * 4];
+    for (Shortcut* each = line; each != line + 4; ++each) {
+      if (each->bytes == bytes && each->shape == shape) return each->entry;
+      if (each->shape == 0) return (*each = {bytes, shape, Enter(cell, is_number)}).entry;
+    }
+    if (!SameBytes(text(latest_), cell) || this->is_number(latest_) != is_number)
+      latest_ = Enter(cell, is_number);
+    return latest_;
+  }
+
   bool inline_integers_;
   TextIndex texts_;
   std::vector<uint8_t> is_number_;
+  LargeVector<Shortcut> shortcuts_;
   uint32_t latest_ = kBlank;
   int64_t credit_ = 4096;  // Once the index is full, look-ups go on while enough of them succeed.
   // Cells that wait to be looked up together in `heading.ids`: their text, and each row and end.
