@@ -35,6 +35,11 @@ void ReadHeld(Draft& draft) {
   if (source == nullptr) return;
   Header header = draft.Propose(*source, spec);
   for (Heading& heading : header.headings) {
+    if (heading.free() && NameKey(heading.text) == "previousbranch") {
+      header.faults.emplace_back(
+          "these are a round's changes, which lack the seats that were kept; use what solve prints "
+          "without --changes");
+    }
     if (heading.name == "agent") heading.ids = &draft.agents.ids;
     if (heading.free() && (NameKey(heading.text) == "choice" || NameKey(heading.text) == "origin"))
       heading.ignored = "a held seat needs none";

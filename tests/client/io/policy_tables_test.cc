@@ -79,6 +79,11 @@ TEST(HeldTable, LastRoundsOutcomeIsEnough) {
                         R"(unknown agent "zed")"}));
 }
 
+TEST(HeldTable, ARoundsChangesAreNotItsSeats) {
+  EXPECT_THAT(Describe(ReadWith({{"held.csv", "agent,branch,previous_branch\nana,n,s\n"}})),
+              Mentions({"--changes"}));
+}
+
 TEST(PolicyTables, EveryExpressionTypesItsColumns) {
   const auto file = ReadWith(
       {{"settings.csv",
