@@ -280,7 +280,10 @@ absl::Status WriteLosslessly(
 
   Types all = catalog.agents, declared;
   all.insert(catalog.contracts.begin(), catalog.contracts.end());
-  all.insert(catalog.branches.begin(), catalog.branches.end());
+  // Where a rule reads only one of two columns of a name, the other has no say in its type.
+  for (const auto& each : catalog.branches) {
+    if (!all.insert(each).second && each.second == Value::kStringValue) declared.insert(each);
+  }
   for (int attempt = 0;; ++attempt) {
     ASSIGN_OR_RETURN(sheets[kSettings].second,
                      WriteSettings(market, catalog, declared, fragile, new_writer));

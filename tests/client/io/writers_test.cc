@@ -153,6 +153,18 @@ TEST(WriteMarket, ReplacesAFoldersTablesAndNothingElse) {
               Mentions({"Slots.tsv", "clash"}));
 }
 
+TEST(WriteMarket, AColumnKeepsItsTypeWhenItsNamesakeIsNotRead) {
+  const Scratch folder;
+  ASSERT_EQ(
+      Failure(
+          FromJson(
+              R"({"agents": [{"id": "a", "attributes": {"zone": "N"}, "preferences": [{"branch": "s"}]}],
+    "branches": [{"id": "s", "attributes": {"zone": "S"}, "slots": [{"count": 1, "order_by": "zone"}]}]})"),
+          folder.Path()),
+      "");
+  EXPECT_EQ(Describe(ReadMarket(folder.Path())), "a{zone='N'}: s");
+}
+
 TEST(WriteMarket, LeavesNoPolicyOfAnEarlierMarket) {
   const Scratch folder;
   ASSERT_EQ(Failure(FromJson(kPolicies), folder.Path()), "");
