@@ -3,17 +3,20 @@
 usage: check_shared.py FOLDER
 """
 import json
+import os
 import subprocess
 import sys
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from google.protobuf import json_format
 
 from callers import HTTP, assert_same_as_grpc, curl, url
-from harness import BUILD, Server, api, slotmatch, slotmatch_json
+from harness import BUILD, Server, api, scratch, slotmatch, slotmatch_json
 
 SHARED = Path(sys.argv.pop(1)).resolve()
+POLICIES = sorted((SHARED / "policies").glob("*.jsonl"))
 
 
 class Shared(unittest.TestCase):
@@ -35,6 +38,31 @@ class Shared(unittest.TestCase):
                 except json_format.ParseError:  # A fault that only JSON can hold.
                     self.assertIn(case["mentions"], curl(url(server), body=request).json()["message"])
             assert_same_as_grpc(self, server, calls)
+
+    def test_policies_in_process_and_through_the_server(self):
+        with Server() as server:
+            for flags in [], ["--server", server.address]:
+                subprocess.run([sys.executable, SHARED / "tools/check_cases.py", BUILD / "bin/slotmatch", *POLICIES, *flags], check=True)
+
+    def test_files_as_offices_keep_them(self):
+        subprocess.run([sys.executable, SHARED / "tools/check_files.py", BUILD / "bin/slotmatch"], check=True)
+
+    def test_every_valid_market_survives_every_format(self):
+        def formats_that_change(case):
+            folder = scratch()
+            (folder / "given.json").write_text(json.dumps(case["market"]))
+            expected = slotmatch("solve", folder / "given.json", "--format", "json").stdout
+            changed = []
+            for name in "m.json", "m.txtpb", "m.binpb", "m.xlsx", "tables":
+                slotmatch("convert", folder / "given.json", "-o", folder / name)
+                if json.loads(slotmatch("solve", folder / name, "--format", "json").stdout)["outcome"] != json.loads(expected)["outcome"]:
+                    changed.append(f"{case['name']} as {name}")
+            return changed
+        paths = [path for path in (SHARED / "cases").glob("*.jsonl") if path.name != "invalid.jsonl"] + POLICIES
+        cases = [case for path in paths for case in map(json.loads, path.read_bytes().splitlines()) if "mentions" not in case]
+        self.assertGreater(len(cases), 400)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            self.assertEqual(sum(pool.map(formats_that_change, cases), []), [])
 
     def test_stable_outcomes_and_conditions_of_the_paper(self):
         def outcomes(listed):
