@@ -83,7 +83,7 @@ void Resolve(const ListedRanking& ranking, const RankedContracts& contracts, Dra
                        " with the same terms twice; first at contracts[", first->second, "]"));
       continue;
     }
-    if (data.policies.fallback)
+    if (data.policies.fallback && entry.terms.empty())
       ranking.resolved->try_emplace(ContractIndex(draft.size.contracts + *agent), i + 1);
     const auto terms = data.terms.Find(entry.terms);
     if (!terms || ranking.groups.empty()) continue;

@@ -155,7 +155,7 @@ class Literal {
                        order.score == Season::kNone ? 0 : bid.contract.scores[order.score]);
     for (size_t i = 0; i < order.ranking->size(); ++i) {
       const auto [agent, terms] = (*order.ranking)[i];
-      if (agent == bid.agent && (terms == bid.contract.terms || bid.choice == 0))
+      if (agent == bid.agent && terms == bid.contract.terms)
         return std::pair(0, static_cast<int>(i));
     }
     return std::nullopt;
