@@ -6,4 +6,4 @@ slotmatch_test(core_test
   SOURCES explanation_test.cc market_test.cc rules_test.cc solver_test.cc study_test.cc
           theorems_test.cc verdict_test.cc
   LIBRARIES slotmatch::test_markets)
-slotmatch_test(policies_test SOURCES policies_test.cc LIBRARIES slotmatch::test_markets)
+slotmatch_test(policies_test SOURCES policies_test.cc policy_audits_test.cc LIBRARIES slotmatch::test_markets)
