@@ -107,6 +107,7 @@ Result PrintAssignmentsCsv(const Session& session, const v1::Outcome& outcome,
                            const v1::Market& market) {
   Output output(session.arguments());
   RETURN_IF_ERROR(WriteAssignmentsCsv(outcome, market,
+                                      {session.arguments().unmatched, session.arguments().origins},
                                       [&](absl::string_view text) { return output.Write(text); }));
   RETURN_IF_ERROR(output.Finish());
   return kDone;
@@ -119,6 +120,7 @@ Result RunSolve(Session& session) {
   ASSIGN_OR_RETURN(auto request, session.RequestWithMarket<v1::SolveRequest>());
   request.set_include_waitlists(arguments.waitlists);
   request.set_waitlist_limit(arguments.waitlist_limit);
+  request.set_include_changes(arguments.changes);
   request.set_compact(arguments.compact || arguments.format != Format::kJson);
   if (arguments.format == Format::kJson)
     return PrintInPieces(session, &Client::SolveInPieces, request, JsonPieces<v1::SolveResponse>());
@@ -126,6 +128,9 @@ Result RunSolve(Session& session) {
     return PrintInPieces(session, &Client::SolveInPieces, request,
                          CsvPieces(kWaitlistsHeader, AppendWaitlistRows));
   }
+  if (arguments.format == Format::kCsv && arguments.changes)
+    return PrintInPieces(session, &Client::SolveInPieces, request,
+                         CsvPieces(kChangesHeader, AppendChangeRows));
   ASSIGN_OR_RETURN(v1::SolveResponse response,
                    session.Warned(session.client().Solve(request, session.call())));
   const v1::Market& market = request.market();
@@ -135,6 +140,7 @@ Result RunSolve(Session& session) {
     case Format::kHtml:
       return session.Print(ToHtml(std::move(response), market, session.Subject(market)));
     default:
+      if (arguments.changes) return session.Print(ChangesToText(response, session.Style()));
       return session.Print(ToText(response, market, session.Style()));
   }
 }

@@ -68,18 +68,20 @@ std::string ToText(const v1::ExplainResponse& response, const TextStyle& style) 
     const v1::Explanation& explanation = response.explanations(i);
     if (i > 0) out += '\n';
     AppendWrapped(out, "", explanation.text(), style);
-    uint32_t choice = 0;
+    uint32_t choice = UINT32_MAX;
     const auto append = [&](const v1::Decision& decision) {
       if (std::exchange(choice, decision.choice()) != decision.choice()) {
         AppendWrapped(out, "  ",
-                      absl::StrCat(Ordinal(choice),
-                                   " choice: ", PlacePhrase(decision.branch(), decision.terms())),
+                      absl::StrCat(choice == 0 ? "Not listed" : Ordinal(choice) + " choice",
+                                   decision.branch().empty() ? "" : ": ",
+                                   PlacePhrase(decision.branch(), decision.terms())),
                       style);
       }
       AppendWrapped(out, "    - ", decision.text(), style);
     };
     for (const v1::Decision& refusal : explanation.refusals()) append(refusal);
     if (explanation.has_admission()) append(explanation.admission());
+    if (explanation.has_fallback()) append(explanation.fallback());
   }
   AppendHidden(out, response.explanations_size() - shown);
   return out;

@@ -111,13 +111,23 @@ void AppendRow(std::string& out, const Cells&... cells) {
 }  // namespace
 
 absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
+                                 AssignmentExtras extras,
                                  absl::FunctionRef<absl::Status(absl::string_view)> write) {
   constexpr size_t kPartBytes = size_t{256} << 10;
-  std::string out = "agent,branch,terms,slot,choice\n";
+  std::string out =
+      absl::StrCat("agent,branch,terms,slot,choice", extras.origins ? ",origin\n" : "\n");
   absl::Status written;
   RETURN_IF_ERROR(ForEachSeat(market, outcome, [&](const SeatView& seat) {
-    if (seat.branch.empty() || !written.ok()) return;
-    AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+    if (!(seat.matched() || extras.unmatched) || !written.ok()) return;
+    if (!seat.matched()) {
+      extras.origins ? AppendRow(out, seat.agent, "", "", "", "", "")
+                     : AppendRow(out, seat.agent, "", "", "", "");
+    } else if (extras.origins) {
+      AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice,
+                OriginPhrase(seat.origin));
+    } else {
+      AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+    }
     if (out.size() < kPartBytes) return;
     written = write(out);
     out.clear();
@@ -129,6 +139,14 @@ void AppendWaitlistRows(const v1::SolveResponse& piece, std::string& out) {
   for (const v1::WaitlistEntry& each : piece.outcome().waitlists())
     AppendRow(out, each.branch(), each.slot(), each.position(), each.agent(), each.terms(),
               each.choice());
+}
+
+void AppendChangeRows(const v1::SolveResponse& piece, std::string& out) {
+  for (const v1::Change& change : piece.outcome().changes()) {
+    const v1::Assignment &seat = change.assignment(), &previous = change.previous();
+    AppendRow(out, seat.agent(), seat.branch(), seat.terms(), seat.slot(), seat.choice(),
+              OriginPhrase(seat.origin()), previous.branch(), previous.terms(), previous.slot());
+  }
 }
 
 void AppendExplanationRows(const v1::ExplainResponse& piece, std::string& out) {

@@ -12,13 +12,23 @@
 
 namespace slotmatch {
 
+// What the table of assignments has beside its usual rows and columns.
+struct AssignmentExtras {
+  bool unmatched = false;  // A row for each, blank but for the agent.
+  bool origins = false;    // A last column.
+};
+
 // Gives `write` the text in parts. The outcome must be compact.
 absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
+                                 AssignmentExtras extras,
                                  absl::FunctionRef<absl::Status(absl::string_view)> write);
 
 // The tables that come in pieces: a header, and the rows of each piece.
 inline constexpr absl::string_view kWaitlistsHeader = "branch,slot,position,agent,terms,choice\n";
 void AppendWaitlistRows(const v1::SolveResponse& piece, std::string& out);
+inline constexpr absl::string_view kChangesHeader =
+    "agent,branch,terms,slot,choice,origin,previous_branch,previous_terms,previous_slot\n";
+void AppendChangeRows(const v1::SolveResponse& piece, std::string& out);
 inline constexpr absl::string_view kExplanationsHeader =
     "agent,choice,branch,terms,slot,reason,text\n";
 void AppendExplanationRows(const v1::ExplainResponse& piece, std::string& out);

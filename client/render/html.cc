@@ -86,6 +86,7 @@ absl::StatusOr<std::string> ToHtml(v1::SolveResponse response, const v1::Market&
   RETURN_IF_ERROR(ForEachSeat(market, response.outcome(), [&](const SeatView& seat) {
     agents.Start(seat.agent);
     agents.Add(seat);
+    if (response.outcome().summary().has_origins()) agents.Add(seat.origin);
   }));
   response.mutable_outcome()->clear_compact();
   return Page("solve", response, agents, subject);
@@ -122,9 +123,10 @@ absl::StatusOr<std::string> ToHtml(v1::SimulateResponse response, const PageSubj
   AgentRows agents;
   bool starts = true;  // Each agent's chances end with that of staying unmatched.
   for (const v1::Chance& chance : response.chances()) {
-    if (std::exchange(starts, chance.choice() == 0)) agents.Start(chance.agent());
+    if (std::exchange(starts, chance.branch().empty())) agents.Start(chance.agent());
     agents.Add(chance.branch());
     agents.Add(chance.terms());
+    agents.Add(chance.choice());
     agents.Add(std::round(chance.probability() * response.draws()));
   }
   response.clear_chances();

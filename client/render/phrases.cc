@@ -57,6 +57,12 @@ std::string FaultPhrase(v1::FaultKind kind) {
 
 std::string ReasonPhrase(v1::Reason reason) { return Words(v1::Reason_Name(reason), "REASON_"); }
 
+std::string OriginPhrase(v1::Origin origin) {
+  return origin == v1::ORIGIN_UNSPECIFIED ? "new" : Words(v1::Origin_Name(origin), "ORIGIN_");
+}
+
+std::string ChoicePhrase(uint32_t choice) { return choice == 0 ? "not listed" : Ordinal(choice); }
+
 std::string Percent(double share) {
   if (share == 0 || share == 1) return share == 0 ? "0%" : "100%";
   return share < 0.0005    ? "<0.1%"

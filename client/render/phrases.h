@@ -22,6 +22,10 @@ std::string OrderPhrase(const v1::SlotOrder& order);
 
 // `blocking set` for FAULT_KIND_BLOCKING_SET, and so on.
 std::string FaultPhrase(v1::FaultKind kind);
+// "kept", "moved up". Every seat of a market without origins is "new".
+std::string OriginPhrase(v1::Origin origin);
+// "1st", or "not listed" for 0.
+std::string ChoicePhrase(uint32_t choice);
 std::string ReasonPhrase(v1::Reason reason);
 
 // `12.5%`, and never `0%` or `100%` unless exactly so.

@@ -1,5 +1,6 @@
 #include "client/render/seats.h"
 
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -41,8 +42,9 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
 
   const v1::CompactAssignments& compact = outcome.compact();
   const auto agents = static_cast<int>(CountAgents(market));
-  bool fits =
-      groups == slots.size() && compact.choices_size() == agents && compact.slots_size() == agents;
+  bool fits = groups == slots.size() && compact.choices_size() == agents &&
+              compact.slots_size() == agents &&
+              (compact.origins().empty() || compact.origins_size() == agents);
   // Looking up many seats before visiting any lets their cache misses overlap.
   std::vector<SeatView> batch;
   const auto flush = [&] {
@@ -51,11 +53,25 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
     batch.clear();
   };
   int index = 0;
+  auto unlisted = compact.unlisted().begin();
   ForEachAgent(market, [&](const AgentView& agent) {
     if (!fits) return;
     if (batch.size() == 64) flush();
     const uint32_t choice = compact.choices(index), slot = compact.slots(index);
+    const v1::Origin origin =
+        compact.origins().empty() ? v1::ORIGIN_UNSPECIFIED : compact.origins(index);
+    const bool is_unlisted =
+        unlisted != compact.unlisted().end() && std::cmp_equal(unlisted->agent(), index);
     ++index;
+    if (is_unlisted) {
+      const v1::UnlistedSeat& seat = *unlisted++;
+      fits = seat.branch() < branches.size() && seat.slot() >= 1 &&
+             seat.slot() <= branches[seat.branch()].slots;
+      if (!fits) return;
+      const Branch& branch = branches[seat.branch()];
+      return batch.push_back({agent.id(), branch.id, seat.terms(),
+                              slots[branch.first_slot + seat.slot() - 1], 0, origin});
+    }
     if (choice == 0) return batch.push_back({agent.id()});
     fits = choice <= static_cast<uint32_t>(agent.preference_count());
     if (!fits) return;
@@ -65,9 +81,10 @@ absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
     fits = slot >= 1 && slot <= branch.slots;
     if (fits)
       batch.push_back({agent.id(), branch.id, agent.terms(choice - 1),
-                       slots[branch.first_slot + slot - 1], choice});
+                       slots[branch.first_slot + slot - 1], choice, origin});
   });
   flush();
+  fits &= unlisted == compact.unlisted().end();
   return fits ? absl::OkStatus()
               : absl::DataLossError("the server's outcome does not fit the market");
 }

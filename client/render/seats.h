@@ -13,8 +13,11 @@ namespace slotmatch {
 
 // What one agent got. All but `agent` are empty, or 0, if they are unmatched.
 struct SeatView {
+  bool matched() const { return !branch.empty(); }
+
   absl::string_view agent, branch, terms, slot;
-  uint32_t choice = 0;
+  uint32_t choice = 0;  // Also 0 for a seat that they did not list.
+  v1::Origin origin = v1::ORIGIN_UNSPECIFIED;
 };
 
 // Visits every agent of `market`, in order, with their seat in a compact outcome. Fails, perhaps

@@ -68,9 +68,9 @@ void AppendSeats(const std::string& title, const std::vector<const v1::SeatContr
 }
 
 std::string SeatPhrase(const v1::Assignment& seat) {
-  return seat.choice() == 0 ? "unmatched"
-                            : absl::StrCat(PlacePhrase(seat.branch(), seat.terms()), ", ",
-                                           seat.slot(), " (", Ordinal(seat.choice()), ")");
+  return seat.branch().empty() ? "unmatched"
+                               : absl::StrCat(PlacePhrase(seat.branch(), seat.terms()), ", ",
+                                              seat.slot(), " (", ChoicePhrase(seat.choice()), ")");
 }
 
 void AppendChanges(const v1::CompareResponse& response, const TextStyle& style, std::string& out) {
@@ -179,6 +179,10 @@ std::string ToText(const v1::SimulateResponse& response, const TextStyle& style)
   choices.Add({"unmatched", figures.Of(response.unmatched())});
   for (int i = 0; i < response.matched_by_choice_size(); ++i)
     choices.Add({Ordinal(i + 1), figures.Of(response.matched_by_choice(i))});
+  double unlisted = 0;
+  for (const v1::Chance& chance : response.chances())
+    unlisted += chance.choice() == 0 && !chance.branch().empty() ? chance.probability() : 0;
+  if (unlisted > 0) choices.Add({ChoicePhrase(0), FormatNumber(std::round(unlisted * 100) / 100)});
   choices.AppendTo(out);
 
   Grid cutoffs("Cutoffs, in the draws where the group is full",
@@ -195,7 +199,8 @@ std::string ToText(const v1::SimulateResponse& response, const TextStyle& style)
                style);
   for (const v1::Chance& chance : response.chances()) {
     if (chance.probability() == 0) continue;
-    chances.Add({chance.agent(), chance.choice() == 0 ? "unmatched" : Ordinal(chance.choice()),
+    chances.Add({chance.agent(),
+                 chance.branch().empty() ? "unmatched" : ChoicePhrase(chance.choice()),
                  chance.branch(), chance.terms(), Percent(chance.probability()),
                  "±" + Percent(chance.standard_error())});
   }

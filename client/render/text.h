@@ -14,6 +14,8 @@ namespace slotmatch {
 // The outcome must be compact.
 absl::StatusOr<std::string> ToText(const v1::SolveResponse& response, const v1::Market& market,
                                    const TextStyle& style);
+// The outcome must have its changes.
+std::string ChangesToText(const v1::SolveResponse& response, const TextStyle& style);
 std::string ToText(const v1::ValidateResponse& response, const TextStyle& style);
 
 std::string ToText(const v1::VerifyResponse& response, const TextStyle& style);

@@ -2,10 +2,13 @@
 
 // Four numbers from `at`: the choice, then the branch, terms and slot as places in data.texts.
 function seatText(row, at) {
-  if (!row[at]) return "unmatched";
   const [branch, terms, slot] = [1, 2, 3].map((i) => data.texts[row[at + i]]);
-  return `${place(branch, terms)}, ${ordinal(row[at])} choice${slot ? `, “${slot}” seats` : ""}`;
+  if (!branch) return "unmatched";
+  return `${place(branch, terms)}, ${row[at] ? `${ordinal(row[at])} choice` : "not listed"}${slot ? `, “${slot}” seats` : ""}`;
 }
+
+// By the numbers of the enum Origin.
+const ORIGINS = ["", "new", "kept", "moved up", "admitted on a tie", "placed by the fallback"];
 
 function changeText(row) {
   const words = ["better off", "worse off", "only in another slot", "not ordered by their lists"];
@@ -13,12 +16,12 @@ function changeText(row) {
   return parts.join("; ") || "the same";
 }
 
-// Three numbers for each contract and then for staying unmatched: branch, terms and draws won.
+// Four numbers for each contract and then for staying unmatched: branch, terms, choice and draws won.
 function chanceLines(row) {
   const lines = [];
-  for (let at = 1; at < row.length; at += 3) {
-    const share = row[at + 2] / draws;
-    const what = at + 3 < row.length ? `${ordinal(lines.length + 1)}: ${place(data.texts[row[at]], data.texts[row[at + 1]])}` : "Unmatched";
+  for (let at = 1; at < row.length; at += 4) {
+    const share = row[at + 3] / draws;
+    const what = at + 4 < row.length ? `${row[at + 2] ? ordinal(row[at + 2]) : "Not listed"}: ${place(data.texts[row[at]], data.texts[row[at + 1]])}` : "Unmatched";
     const error = Math.sqrt(share * (1 - share) / draws);
     lines.push(el("div", "", `${what}: `, el("strong", "", percent(share)), error > 0 && el("span", "error", ` ±${percent(error)}`)));
   }
@@ -27,9 +30,9 @@ function chanceLines(row) {
 
 const firstDraw = draws > 1 ? " (first draw)" : "";
 const AGENT_COLUMNS = {
-  solve: [["Seat"], (row) => [seatText(row, 1)]],
+  solve: [["Seat"], (row) => [seatText(row, 1) + (row[5] ? ` (${ORIGINS[row[5]]})` : "")]],
   compare: [["Under A" + firstDraw, "Under B" + firstDraw, "Change"], (row) => [seatText(row, 1), seatText(row, 5), changeText(row)]],
-  precedence: [["Best result" + firstDraw, "Worst result" + firstDraw], (row) => row[1] === row[5]
+  precedence: [["Best result" + firstDraw, "Worst result" + firstDraw], (row) => seatText(row, 1) === seatText(row, 5)
     ? [seatText(row, 1), "the same under every order"]
     : [1, 5].map((at, i) => `${seatText(row, at)}, under ${orderText(response.orders[row[9 + i]].order)}`)],
   simulate: [["Chances"], (row) => [chanceLines(row)]],

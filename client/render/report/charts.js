@@ -36,10 +36,11 @@ function exact(value) {
 }
 
 // `counts` has an Estimate for each choice.
-function choicesChart(counts, unmatched) {
+function choicesChart(counts, unlisted, unmatched) {
   const rows = counts.map((count, i) => [ordinal(i + 1) + " choice", count, colour(0)]).filter((row) => row[1].mean > 0);
   const later = rows.splice(12).reduce((sum, row) => sum + row[1].mean, 0);
   if (later) rows.push(["A later choice", {mean: later}, colour(0)]);
+  if (unlisted > 1e-6) rows.push(["A seat not listed", {mean: unlisted}, colour(1)]);
   rows.push(["Unmatched", unmatched, GREY]);
   const total = rows.reduce((sum, row) => sum + row[1].mean, 0);
   const end = largest(rows.map((row) => row[1].mean));

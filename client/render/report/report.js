@@ -2,18 +2,39 @@
 
 const BY_BRANCH = {nameOf: (group) => `${group.branch} ${group.slot}`, label: "Filter by branch or slot group"};
 
+function fillCells(filled, capacity, cutoff, notFull = "not full") {
+  return [bar([[Math.min(filled, capacity), colour(0)]], capacity, true), `${number(filled)} of ${number(capacity)}`,
+    filled < capacity ? notFull : cutoffText(cutoff)];
+}
+
+function groupNote({held, held_over: heldOver, tied_over: tiedOver}) {
+  return [held && `${number(held)} kept`, heldOver && `${number(heldOver)} over, as holders stay`,
+    tiedOver && `${number(tiedOver)} over, on a tie`].filter(Boolean).join("; ");
+}
+
 function solveReport() {
-  const {summary, slot_groups: groups, waitlists} = response.outcome;
+  const {summary, slot_groups: groups, waitlists, pools = [], changes = []} = response.outcome;
+  const origins = summary.origins || {};
+  const noted = groups.some(groupNote);
+  const minimums = groups.flatMap(({branch, slot, minimums = []}) => minimums.map((minimum) => ({branch, slot, ...minimum})));
+  const empty = Math.max(0, summary.seats - groups.reduce((sum, group) => sum + group.filled - (group.tied_over || 0), 0));
   return ["Outcome",
     cards([[number(summary.agents), "agents"], [number(summary.matched), "matched"],
       [percent((summary.matched_by_choice[0] || 0) / summary.agents), "got their first choice"],
-      [number(summary.seats - summary.matched), `of ${number(summary.seats)} seats empty`]]),
-    choicesChart(summary.matched_by_choice.map(exact), exact(summary.unmatched)),
+      [number(empty), `of ${number(summary.seats)} seats empty`],
+      ...[["kept", 2], ["moved_up", 3], ["tie", 4], ["fallback", 5]].map(([key, at]) => origins[key] > 0 && [number(origins[key]), ORIGINS[at]])]),
+    choicesChart(summary.matched_by_choice.map(exact), summary.unlisted, exact(summary.unmatched)),
     section("Fill and cutoff by slot group", "The cutoff is the standing of the last one admitted to a full group.",
-      pagedTable(["Branch", "Slot group", "|Fill", ">Filled", "Cutoff"], groups, (group) => [
-        group.branch, group.slot, bar([[group.filled, colour(0)]], Number(group.capacity), true),
-        `${number(group.filled)} of ${number(group.capacity)}`,
-        group.filled < Number(group.capacity) ? "not full" : cutoffText(group.cutoff)], BY_BRANCH)),
+      pagedTable(["Branch", "Slot group", "|Fill", ">Filled", "Cutoff", ...(noted ? ["Note"] : [])], groups, (group) => [
+        group.branch, group.slot, ...fillCells(group.filled, Number(group.capacity), group.cutoff), ...(noted ? [groupNote(group)] : [])], BY_BRANCH)),
+    minimums.length > 0 && section("Minimums", "Each agent counts for one minimum.",
+      pagedTable(["Branch", "Slot group", "Minimum", "|Fill", ">Filled", "Cutoff"], minimums,
+        (each) => [each.branch, each.slot, each.id, ...fillCells(each.filled, each.count, each.cutoff, "not met")], BY_BRANCH)),
+    pools.length > 0 && section("Pools", "", pagedTable(["Pool", "|Fill", ">Filled", "Cutoff"], pools,
+      (pool) => [pool.id, ...fillCells(pool.filled, pool.count, pool.cutoff)], {nameOf: (pool) => pool.id, label: "Filter the pools"})),
+    changes.length > 0 && section("Changes since the last round", "", pagedTable(["Agent", "Seat", "Gives up"], changes,
+      ({assignment: seat, previous}) => [seat.agent, place(seat.branch, seat.terms), previous ? place(previous.branch, previous.terms) : ""],
+      {nameOf: (change) => change.assignment.agent, label: "Agent id"})),
     waitlists.length > 0 && section("Waitlists", "", pagedTable(["Branch", "Slot group", ">Position", "Agent"], waitlists,
       (entry) => [entry.branch, entry.slot, number(entry.position), place(entry.agent, entry.terms)], BY_BRANCH))];
 }
@@ -72,11 +93,12 @@ function precedenceReport() {
 }
 
 function simulateReport() {
-  const certain = data.agents.filter((row) => row.some((wins, i) => i > 0 && i % 3 === 0 && wins === draws)).length;
+  const certain = data.agents.filter((row) => row.some((wins, i) => i > 0 && i % 4 === 0 && wins === draws)).length;
   return ["Chances in the lottery",
     cards([[number(data.agents.length), "agents"], [estimate(response.unmatched), "unmatched"],
       [number(data.agents.length - certain), "whose result varies with the lottery"]]),
-    choicesChart(response.matched_by_choice, response.unmatched),
+    choicesChart(response.matched_by_choice, response.matched_by_choice.reduce((left, each) => left - each.mean,
+      data.agents.length - response.unmatched.mean), response.unmatched),
     section("Fill and cutoff by slot group", "Among the draws in which a group is full, nine in ten cutoffs lie between the strict and the loose one.",
       pagedTable(["Branch", "Slot group", "Fill", ">Full in", "Strict cutoff", "Median", "Loose cutoff"], response.cutoffs, (group) => [
         group.branch, group.slot, [bar([[group.filled.mean, colour(0)]], group.capacity.mean, true),
