@@ -12,8 +12,8 @@
 namespace slotmatch {
 
 // Reads a CSV file or workbook with the columns agent and answer: wait, accept, decline or
-// withdraw. A blank is wait. Any other word, an agent whom `market` lacks and a second answer are
-// errors. "-" is standard input. Warnings go to `warnings` if given.
+// withdraw. A blank is no answer. Any other word, an agent whom `market` lacks and a second answer
+// are errors. "-" is standard input. Warnings go to `warnings` if given.
 absl::StatusOr<std::vector<Answer>> ReadAnswers(const std::string& path, const v1::Market& market,
                                                 const ReadOptions& options = {},
                                                 std::vector<std::string>* warnings = nullptr);

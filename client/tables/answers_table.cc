@@ -56,7 +56,8 @@ absl::StatusOr<std::vector<Answer>> ReadAnswersTable(Sheet sheet, const v1::Mark
       findings.Fault(table->Place(row, ids), "agent ", Quote(agent),
                      " has answered already, in row ", table->RowNumber(first->second));
     }
-    answers.push_back({agent, kind.value_or(Answer::kWait), table->Place(row)});
+    // A blank is no answer, and so leaves an earlier round's accept standing.
+    if (!word.empty()) answers.push_back({agent, kind.value_or(Answer::kWait), table->Place(row)});
   }
   RETURN_IF_ERROR(findings.status());
   return answers;

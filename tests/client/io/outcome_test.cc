@@ -83,7 +83,6 @@ TEST(Answers, GiveTheMarketsIdsAndTheirPlaces) {
   using testing::EndsWith, testing::FieldsAre;
   EXPECT_THAT(*answers,
               testing::ElementsAre(FieldsAre("007", Answer::kAccept, EndsWith("good.csv, row 2")),
-                                   FieldsAre("a", Answer::kWait, EndsWith("row 3")),
                                    FieldsAre("8", Answer::kWithdraw, EndsWith("row 4"))));
   EXPECT_THAT(std::string(ReadAnswers(folder.Path("bad.csv"), market).status().message()),
               Mentions({R"(row 2, column "answer": "yes" is not an answer)",
