@@ -31,7 +31,7 @@ Result RunInit(Session& session) {
   const Arguments& arguments = session.arguments();
   const std::map<std::string, std::string> files = {{"school", "minority-reserves.json"},
                                                     {"cadet", "cadet-branching.json"},
-                                                    {"airline", "airline-upgrades.json"}};
+                                                    {"airline", "flight.json"}};
   const std::string& name = files.at(arguments.starter);
   const std::string json(Embedded(name));
   const std::string& path = arguments.output;
