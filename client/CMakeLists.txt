@@ -16,11 +16,12 @@ add_subdirectory(cells)
 add_subdirectory(forms)
 add_subdirectory(tables)
 add_subdirectory(messages)
+add_subdirectory(rounds)
 
 # The report's page and the starter markets are built into the program.
 set(report page.html report.css dom.js charts.js agents.js report.js)
 list(TRANSFORM report PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/render/report/)
-set(starters school/minority-reserves.json cadet/cadet-branching.json airline/airline-upgrades.json)
+set(starters school/minority-reserves.json cadet/cadet-branching.json airline/flight.json)
 list(TRANSFORM starters PREPEND ${PROJECT_SOURCE_DIR}/examples/)
 add_custom_command(OUTPUT embedded.cc VERBATIM
   DEPENDS ${report} ${starters} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
@@ -35,7 +36,7 @@ target_link_libraries(slotmatch_render
 
 add_executable(slotmatch
   cli/arguments.cc cli/commands.cc cli/inputs.cc cli/main.cc cli/market_commands.cc
-  cli/outcome_commands.cc cli/output.cc cli/selectors.cc cli/session.cc cli/study_commands.cc
+  cli/next_round_command.cc cli/outcome_commands.cc cli/output.cc cli/selectors.cc cli/session.cc cli/study_commands.cc
   cli/terminal.cc cli/validation_report.cc)
 target_include_directories(slotmatch PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(slotmatch PRIVATE SLOTMATCH_VERSION="${PROJECT_VERSION}")

@@ -160,6 +160,17 @@ class CommandLine {
            "The same, with only the first N of each");
     solve.add_flag("--compact", arguments_.compact,
                    "In JSON, give assignments as two lists of numbers");
+    CLI::Option* changes = solve.add_flag(
+        "--changes", arguments_.changes,
+        "List the seats that agents did not hold already; as text or CSV, only those");
+    CLI::Option* unmatched = solve.add_flag("--with-unmatched", arguments_.unmatched,
+                                            "In CSV, add a row for each unmatched agent");
+    CLI::Option* origins =
+        solve.add_flag("--with-origins", arguments_.origins,
+                       "In CSV, add a column that says how each seat came about");
+    for (const char* other : {"--waitlists", "--waitlist-limit"})
+      solve.get_option(other)->excludes(changes, unmatched, origins);
+    changes->excludes(unmatched);
     AddUsualFlags(solve, true);
 
     CLI::App& verify =
@@ -264,6 +275,18 @@ class CommandLine {
                      "Leave out the tables' columns that no rule uses, such as names");
     AddReadingFlags(convert, arguments_);
 
+    CLI::App& next =
+        Command("next-round", "Write the next round's market, in which agents hold their seats",
+                "  slotmatch next-round round1/ outcome.csv --answers answers.csv -o round2/");
+    next.add_option("OUTCOME", arguments_.second, "What solve printed for MARKET, as JSON or CSV")
+        ->required()
+        ->type_name("");
+    next.add_option("--answers", arguments_.answers,
+                    "A table of agent and answer: wait (the default), accept, decline or withdraw")
+        ->type_name("FILE");
+    next.add_option("-o,--output", arguments_.output, targets)->type_name("OUT")->required();
+    AddReadingFlags(next, arguments_);
+
     CLI::App& init = Command("init", "Write a starter market, with invented data",
                              "  slotmatch init school -o market.json\n"
                              "  slotmatch init airline -o upgrades.xlsx",
@@ -293,11 +316,12 @@ class CommandLine {
     // Health needs no token, and beside a server SLOTMATCH_TOKEN_FILE names that server's file.
     if (arguments.command == "health") arguments.client.token_file.clear();
     arguments.waitlists |= arguments.waitlist_limit > 0;
-    arguments.read.keep_unused = arguments.command == "convert" && !drop_unused_;
+    arguments.read.keep_unused =
+        (arguments.command == "convert" && !drop_unused_) || arguments.command == "next-round";
     if (arguments.command == "simulate" && arguments.draws == 0) arguments.draws = 1000;
     if (arguments.command == "explain" && arguments.agents.empty() && !arguments.unmatched)
       throw CLI::RequiredError("--agent or --unmatched");
-    if (arguments.market == "-" && arguments.second == "-")
+    if ((arguments.market == "-") + (arguments.second == "-") + (arguments.answers == "-") > 1)
       throw CLI::ValidationError("only one file can be standard input");
     if (const char* seed = std::getenv("SLOTMATCH_SEED");
         seed != nullptr && arguments.read.seed == seed)

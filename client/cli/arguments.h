@@ -20,6 +20,7 @@ enum class Format { kTable, kJson, kCsv, kHtml };
 struct Arguments {
   std::string command;
   std::string market, second;  // `second` is the OUTCOME, or MARKET_B.
+  std::string answers;
 
   ReadOptions read;
   bool strict = false;
@@ -35,6 +36,7 @@ struct Arguments {
   int threads = 0;
 
   bool waitlists = false, compact = false, unmatched = false, force = false;
+  bool changes = false, origins = false;
   uint32_t waitlist_limit = 0, draws = 0;
   std::vector<std::string> agents, offers, slots, orders;
   std::string branch, group_by, sum, starter = "school";

@@ -21,7 +21,7 @@ Result RunCommand(const Arguments& arguments) {
       {"trace", RunTrace},       {"choose", RunChoose},         {"analyze", RunAnalyze},
       {"compare", RunCompare},   {"precedence", RunPrecedence}, {"simulate", RunSimulate},
       {"validate", RunValidate}, {"convert", RunConvert},       {"init", RunInit},
-      {"health", RunHealth}};
+      {"health", RunHealth},     {"next-round", RunNextRound}};
   RETURN_IF_ERROR(CheckOutput(arguments));
   ASSIGN_OR_RETURN(Client client, arguments.remote ? Client::Connect(arguments.client)
                                                    : Client::InProcess(arguments.threads));

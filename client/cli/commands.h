@@ -26,6 +26,7 @@ Result RunSimulate(Session& session);
 
 Result RunValidate(Session& session);
 Result RunConvert(Session& session);
+Result RunNextRound(Session& session);
 Result RunInit(Session& session);
 
 }  // namespace slotmatch

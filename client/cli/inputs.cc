@@ -56,7 +56,7 @@ absl::Status CheckOutput(const Arguments& arguments) {
   if (arguments.command == "convert" &&
       (format == FileFormat::kJson || format == FileFormat::kBinary))
     return absl::OkStatus();
-  for (const std::string& input : {arguments.market, arguments.second}) {
+  for (const std::string& input : {arguments.market, arguments.second, arguments.answers}) {
     if (!IsPartOfMarket(arguments.output, input)) continue;
     return absl::InvalidArgumentError(absl::StrCat(
         "--output ", arguments.output, " is also an input, or would become one; write elsewhere"));
@@ -65,7 +65,9 @@ absl::Status CheckOutput(const Arguments& arguments) {
 }
 
 Inputs::Inputs(const Arguments& arguments)
-    : arguments_(arguments), options_(arguments.read), files_left_(1 + !arguments.second.empty()) {
+    : arguments_(arguments),
+      options_(arguments.read),
+      files_left_(1 + !arguments.second.empty() + !arguments.answers.empty()) {
   options_.tally = &tally_;
   options_.progress = [](const std::string& file, uint64_t done, uint64_t total) {
     ShowProgress("reading " + BaseName(file), done, total);

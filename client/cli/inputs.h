@@ -42,9 +42,10 @@ class Inputs {
   // Those of every file so far.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
- private:
+  // For warnings about the inputs that a command finds itself.
   absl::Status Report(std::vector<std::string> warnings);
 
+ private:
   const Arguments& arguments_;
   ReadOptions options_;
   ColumnTally tally_;
