@@ -16,6 +16,8 @@ OUTCOMES = {
     "paper/example-4": "i:b:*:s2 j:b:1:s1",
     "paper/example-5": "i:b:miles:s2",
     "airline/airline-upgrades": "ada:first:status:any bo:first:cash:cash-only cy:business:status:any di:business:status:any flo:business:cash:cash-only",
+    "airline/flight": "ames:first:any birk:first:any cole:first:status:any diaz:business:any eze:business:any fox:business:status:any "
+                      "gill:premium:any hale:premium:any jung:premium:miles:any kaya:business:cash:cash-only",
     "airline/upgrade-auction": "cy:business:30000 miles:any di:business:$500:cash-only",
     "school/school-choice": "ana:oak:all ben:oak:all cai:pine:all dev:elm:all eva:elm:all fay:pine:all",
     "school/minority-reserves": "ana:north:open ben:north:open cai:south:open dev:south:open eva:north:reserve fay:south:open",
@@ -35,7 +37,8 @@ def seats(name):
 class Markets(unittest.TestCase):
     def test_outcomes(self):
         names = {str(path.relative_to(EXAMPLES).with_suffix("")) for path in EXAMPLES.glob("*/*.json")}
-        self.assertEqual(names, {*OUTCOMES, "school/chicago-tiers"})
+        recipes = {name for name in names if f"examples/{name}.json" in (ROOT / "docs/cookbook.md").read_text() and name.startswith("recipes/")}
+        self.assertEqual(names, {*OUTCOMES, *recipes, "school/chicago-tiers"})
         for name in names:
             self.assertIn(f"{name}.json", (EXAMPLES / "README.md").read_text())
         for name, outcome in OUTCOMES.items():
@@ -122,4 +125,8 @@ class Backends(unittest.TestCase):
 
     def test_airline(self):
         output = self.output_of("node", EXAMPLES / "backends/airline.js")
-        self.assertIn("ada: business, by status\nbo: business, by cash\nrefused: market.agents[0].preferences[0].branch", output)
+        self.assertEqual([line for line in output.splitlines() if not line.startswith("warning")][:-1], [
+            "cole: from business to first, by status", "fox: from premium to business, by status",
+            "jung: from economy to premium, by miles", "kaya: from economy to business, by cash", "ames is a no-show",
+            "diaz: from business to first, by status", "gill: from premium to business, by status", "lund: from economy to premium, by cash"])
+        self.assertIn("refused: market.agents[2].preferences[0].branch", output)
