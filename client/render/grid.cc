@@ -76,6 +76,8 @@ void Grid::AppendTo(std::string& out) const {
 void AppendWrapped(std::string& out, absl::string_view lead, absl::string_view text,
                    const TextStyle& style) {
   const std::string printable = Printable(text);
+  if (lead.size() + printable.size() <= style.width)  // No character is wider than its bytes.
+    return absl::StrAppend(&out, lead, printable, "\n");
   absl::StrAppend(&out, lead);
   size_t column = lead.size();
   bool first = true;

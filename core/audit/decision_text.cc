@@ -21,6 +21,7 @@ std::string Say(const ShownValue& value) {
 }
 
 std::string OneLine(absl::string_view rule) {
+  if (IsPlainText(rule)) return Printable(rule);
   return Printable(absl::StrReplaceAll(rule, {{"\n", " "}, {"\r", ""}, {"\t", " "}}));
 }
 

@@ -244,7 +244,10 @@ size_t BytesOf(const Market& market, const Decision& decision) {
                  market.id(decision.contract.branch).size() +
                  market.terms(decision.contract).size() +
                  (decision.group.exists() ? market.id(decision.group).size() : 0);
-  const auto size = [](const ShownValue& value) { return value ? ValueText(*value).size() : 0; };
+  const auto size = [](const ShownValue& value) {
+    const auto* text = value ? std::get_if<absl::string_view>(&*value) : nullptr;
+    return text != nullptr ? text->size() : sizeof(double);
+  };
   for (const auto& tested : decision.tested_values)
     bytes += 80 + tested.name.size() + size(tested.value);
   for (const auto& key : decision.keys)

@@ -8,6 +8,7 @@ namespace {
 
 // Keeps a sentence's size apart from the size of the ids in it.
 std::string Short(absl::string_view id) {
+  if (!id.empty() && id.size() <= 100) return Printable(id);
   const std::string quoted = Quote(id);
   return id.empty() ? quoted : quoted.substr(1, quoted.size() - 2);
 }

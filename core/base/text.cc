@@ -12,6 +12,10 @@
 namespace slotmatch {
 namespace {
 
+bool IsPrintableAscii(absl::string_view text) {
+  return std::ranges::all_of(text, [](unsigned char c) { return c >= 0x20 && c < 0x7F; });
+}
+
 // The length of the UTF-8 character that starts `text`, or 0 if it is malformed.
 size_t CharacterLength(absl::string_view text) {
   const auto byte = [&](size_t i) { return static_cast<unsigned char>(text[i]); };
@@ -46,7 +50,7 @@ uint32_t DirectionControl(absl::string_view text) {
 template <size_t (*Length)(absl::string_view)>
 bool AllCharacters(absl::string_view text) {
   // Nearly all text is printable ASCII.
-  if (std::ranges::all_of(text, [](unsigned char c) { return c >= 0x20 && c < 0x7F; })) return true;
+  if (IsPrintableAscii(text)) return true;
   while (!text.empty()) {
     const size_t length = Length(text);
     if (length == 0) return false;
@@ -80,6 +84,7 @@ bool IsUtf8(absl::string_view text) { return AllCharacters<CharacterLength>(text
 bool IsPlainText(absl::string_view text) { return AllCharacters<PlainLength>(text); }
 
 std::string Printable(absl::string_view text) {
+  if (IsPrintableAscii(text)) return std::string(text);
   std::string result;
   while (!text.empty()) {
     if (const uint32_t code = DirectionControl(text); code != 0) {
