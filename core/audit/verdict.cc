@@ -96,11 +96,24 @@ class Judge {
     return found == index.end() ? GroupIndex::None() : found->second;
   }
 
+  // Most outcomes are in the market's order, where looking a little way on from the last agent is
+  // much cheaper than a search.
+  AgentIndex FindAgentFrom(AgentIndex& next, absl::string_view id) const {
+    constexpr uint32_t kMostSkipped = 4;
+    const auto end = std::min<uint32_t>(next.value() + kMostSkipped, market_.agents().size());
+    AgentIndex agent = next;
+    while (agent.value() < end && market_.id(agent) != id) ++agent;
+    if (agent.value() == end) agent = market_.FindAgent(id);
+    if (agent.exists()) next = agent + 1;
+    return agent;
+  }
+
   void ReadClaims() {
+    AgentIndex next(0);
     IndexedVector<BranchIndex, int64_t> load(market_.branches().size(), 0);
     for (const Claim& claim : claims_) {
       if (execution_.Cancelled()) return;
-      const AgentIndex agent = market_.FindAgent(claim.agent);
+      const AgentIndex agent = FindAgentFrom(next, claim.agent);
       const BranchIndex branch = market_.FindBranch(claim.branch);
       if (!agent.exists() || !branch.exists()) {
         Add(FaultKind::kInfeasible, claim, [&] {
