@@ -1,9 +1,10 @@
 # The handlers and their bytes, without gRPC. The in-process client runs these too.
 slotmatch_library(service
   service/call.cc service/encoder.cc service/explain_handler.cc service/market_decoder.cc
-  service/methods.cc service/outcome_encoder.cc service/parse.cc service/resources.cc service/row_agents.cc
-  service/solve_handlers.cc service/study_handlers.cc service/theory_handlers.cc
-  service/verify_handler.cc wire/exchange.cc wire/scan.cc wire/split.cc)
+  service/methods.cc service/outcome_encoder.cc service/parse.cc service/pieces.cc
+  service/resources.cc service/row_agents.cc service/solve_handlers.cc service/study_handlers.cc
+  service/theory_handlers.cc service/verify_handler.cc
+  wire/exchange.cc wire/scan.cc wire/split.cc)
 target_link_libraries(slotmatch_service PUBLIC slotmatch::protocol)
 
 if(NOT SLOTMATCH_BUILD_PROGRAMS)

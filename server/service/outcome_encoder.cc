@@ -2,8 +2,12 @@
 
 #include <array>
 
+#include "core/audit/waitlists.h"
+#include "core/base/prefetch.h"
+#include "core/base/status_macros.h"
 #include "core/clear/choice_counts.h"
 #include "server/service/encoder.h"
+#include "server/service/pieces.h"
 
 namespace slotmatch {
 namespace {
@@ -127,45 +131,111 @@ void WriteSummary(const Market& market, const Clearing& clearing, v1::Summary& s
   summary.set_seats(market.seat_count());
 }
 
-}  // namespace
-
-absl::Status EncodeOutcome(const Market& market, const Clearing& clearing, bool compact,
-                           const Execution& execution, v1::Outcome& outcome) {
-  Encoder encoder(market, execution);
-  if (compact) {
-    if (encoder.memory().Add(clearing.seating.size() * 16))
-      WriteCompact(market, clearing, encoder, *outcome.mutable_compact());
-  } else {
-    for (AgentIndex agent(0); agent < market.agents().last && encoder.ok(); ++agent) {
-      if (clearing.seating[agent].matched()) {
-        WriteAssignment(market, clearing, agent, encoder, *outcome.add_assignments());
-      } else {
-        encoder.Text(market.id(agent), outcome.add_unmatched_agents());
-      }
-    }
-  }
-  WriteGroups(market, clearing, encoder, outcome);
-  WritePools(market, clearing, encoder, outcome);
-  WriteSummary(market, clearing, *outcome.mutable_summary());
-  outcome.set_unstable(clearing.unstable());
-  return encoder.status();
+void AddChange(const Market& market, const Clearing& clearing, AgentIndex agent, Encoder& encoder,
+               v1::Outcome& outcome) {
+  if (!clearing.seating[agent].matched() || clearing.OriginOf(market, agent) == SeatOrigin::kKept)
+    return;
+  if (!encoder.memory().Add(128)) return;
+  v1::Change& change = *outcome.add_changes();
+  WriteAssignment(market, clearing, agent, encoder, *change.mutable_assignment());
+  if (!market.policies().has_origins()) change.mutable_assignment()->set_origin(v1::ORIGIN_NEW);
+  const Seat held = market.held_seat(agent);
+  if (held.matched())
+    encoder.Write(market.contract(agent, held), held.group, change.mutable_previous());
 }
 
-absl::Status EncodeChanges(const Market& market, const Clearing& clearing,
-                           const Execution& execution, v1::Outcome& outcome) {
-  Encoder encoder(market, execution);
-  for (const AgentIndex agent : market.agents()) {
-    if (!clearing.seating[agent].matched() || clearing.OriginOf(market, agent) == SeatOrigin::kKept)
-      continue;
-    if (!encoder.memory().Add(128)) break;
-    v1::Change& change = *outcome.add_changes();
-    WriteAssignment(market, clearing, agent, encoder, *change.mutable_assignment());
-    if (!market.policies().has_origins()) change.mutable_assignment()->set_origin(v1::ORIGIN_NEW);
-    const Seat held = market.held_seat(agent);
-    if (held.matched())
-      encoder.Write(market.contract(agent, held), held.group, change.mutable_previous());
+constexpr size_t kEntriesInARun = 8192;
+
+// Writes a list that has an entry for some of the agents.
+absl::Status WriteForAgents(const Market& market, Call& call, v1::SolveResponse& response,
+                            absl::FunctionRef<void(AgentIndex, Encoder&, v1::Outcome&)> add) {
+  return WriteList(
+      market.agents().size(), kEntriesInARun, call, response,
+      [&](size_t begin, size_t end, v1::SolveResponse& piece, const Execution& execution) {
+        Encoder encoder(market, execution);
+        for (size_t i = begin; i < end && encoder.ok(); ++i)
+          add(AgentIndex(i), encoder, *piece.mutable_outcome());
+        return encoder.status();
+      });
+}
+
+absl::Status WriteSeats(const Market& market, const Clearing& clearing, Call& call,
+                        v1::SolveResponse& response) {
+  RETURN_IF_ERROR(WriteForAgents(
+      market, call, response, [&](AgentIndex agent, Encoder& encoder, v1::Outcome& out) {
+        if (clearing.seating[agent].matched())
+          WriteAssignment(market, clearing, agent, encoder, *out.add_assignments());
+      }));
+  return WriteForAgents(market, call, response,
+                        [&](AgentIndex agent, Encoder& encoder, v1::Outcome& out) {
+                          if (!clearing.seating[agent].matched())
+                            encoder.Text(market.id(agent), out.add_unmatched_agents());
+                        });
+}
+
+// Writes a group's entries from the one at `first`, which counts from 0.
+void WriteWaiting(const Market& market, GroupIndex group, std::span<const Contract> waiting,
+                  size_t first, Encoder& encoder, v1::Outcome& outcome) {
+  // Looking up many ids before using any lets their cache misses overlap.
+  std::array<absl::string_view, 32> ids;
+  for (size_t i = 0; i < waiting.size() && encoder.ok(); ++i) {
+    for (size_t k = 0; i % ids.size() == 0 && k < std::min(ids.size(), waiting.size() - i); ++k) {
+      ids[k] = market.id(waiting[i + k].agent);
+      PrefetchLine(ids[k].data());
+    }
+    v1::WaitlistEntry& entry = *outcome.add_waitlists();
+    encoder.Text(market.id(waiting[i].branch), entry.mutable_branch());
+    encoder.Text(market.id(group), entry.mutable_slot());
+    encoder.Text(ids[i % ids.size()], entry.mutable_agent());
+    if (const absl::string_view terms = market.terms(waiting[i]); !terms.empty())
+      encoder.Text(terms, entry.mutable_terms());
+    entry.set_position(first + i + 1);
+    entry.set_choice(waiting[i].choice);
   }
-  return encoder.status();
+}
+
+absl::Status WriteWaitlists(const Market& market, const Clearing& clearing, size_t limit,
+                            Call& call, v1::SolveResponse& response) {
+  ASSIGN_OR_RETURN(const Waitlists lists, FindWaitlists(market, clearing, limit, call.execution));
+  std::vector<size_t> starts = {0};  // Of each group's entries among all, and then their number.
+  for (const std::vector<Contract>& list : lists) starts.push_back(starts.back() + list.size());
+  return WriteList(
+      starts.back(), kEntriesInARun, call, response,
+      [&](size_t begin, size_t end, v1::SolveResponse& piece, const Execution& execution) {
+        Encoder encoder(market, execution);
+        for (size_t g = std::ranges::upper_bound(starts, begin) - starts.begin() - 1; begin < end;
+             ++g) {
+          const size_t first = begin - starts[g], count = std::min(end, starts[g + 1]) - begin;
+          WriteWaiting(market, GroupIndex(g), std::span(lists[GroupIndex(g)]).subspan(first, count),
+                       first, encoder, *piece.mutable_outcome());
+          begin += count;
+        }
+        return encoder.status();
+      });
+}
+
+}  // namespace
+
+absl::Status EncodeOutcome(const Market& market, const Clearing& clearing,
+                           const v1::SolveRequest& request, Call& call,
+                           v1::SolveResponse& response) {
+  if (!request.compact()) RETURN_IF_ERROR(WriteSeats(market, clearing, call, response));
+  Encoder encoder(market, call.execution);
+  WriteGroups(market, clearing, encoder, *response.mutable_outcome());
+  WriteSummary(market, clearing, *response.mutable_outcome()->mutable_summary());
+  RETURN_IF_ERROR(encoder.status());
+  if (request.include_waitlists())
+    RETURN_IF_ERROR(WriteWaitlists(market, clearing, request.waitlist_limit(), call, response));
+  if (request.compact() && encoder.memory().Add(clearing.seating.size() * 16))
+    WriteCompact(market, clearing, encoder, *response.mutable_outcome()->mutable_compact());
+  response.mutable_outcome()->set_unstable(clearing.unstable());
+  WritePools(market, clearing, encoder, *response.mutable_outcome());
+  RETURN_IF_ERROR(encoder.status());
+  if (!request.include_changes()) return absl::OkStatus();
+  return WriteForAgents(market, call, response,
+                        [&](AgentIndex agent, Encoder& each, v1::Outcome& out) {
+                          AddChange(market, clearing, agent, each, out);
+                        });
 }
 
 }  // namespace slotmatch

@@ -3,16 +3,16 @@
 
 #include "absl/status/status.h"
 #include "core/clear/clearing.h"
-#include "slotmatch/v1/outcome.pb.h"
+#include "server/service/call.h"
+#include "slotmatch/v1/matching_service.pb.h"
 
 namespace slotmatch {
 
-// Writes all of an outcome but its waitlists and changes.
-absl::Status EncodeOutcome(const Market& market, const Clearing& clearing, bool compact,
-                           const Execution& execution, v1::Outcome& outcome);
-
-absl::Status EncodeChanges(const Market& market, const Clearing& clearing,
-                           const Execution& execution, v1::Outcome& outcome);
+// Adds the outcome to `response`, as `request` asks for it. Its fields are written in the order of
+// their numbers, so that a caller who takes pieces can print each as it comes.
+absl::Status EncodeOutcome(const Market& market, const Clearing& clearing,
+                           const v1::SolveRequest& request, Call& call,
+                           v1::SolveResponse& response);
 
 }  // namespace slotmatch
 
