@@ -5,6 +5,7 @@
 #include "server/service/encoder.h"
 #include "server/service/handlers.h"
 #include "server/service/market_decoder.h"
+#include "server/service/pieces.h"
 
 namespace slotmatch {
 namespace {
@@ -70,11 +71,40 @@ void WriteDecision(const Market& market, const Decision& decision, Encoder& enco
   if (decision.minimum != nullptr) encoder.Text(decision.minimum->id, out.mutable_minimum());
 }
 
+absl::Status WriteExplanation(const Market& market, const Clearing& clearing, AgentIndex agent,
+                              Encoder& encoder, v1::Explanation& out) {
+  ASSIGN_OR_RETURN(const Explanation explanation,
+                   Explain(market, clearing, agent, encoder.memory()));
+  out.set_agent(std::string(market.id(agent)));
+  out.set_text(explanation.text);
+  for (const Decision& refusal : explanation.refusals) {
+    if (encoder.ok()) WriteDecision(market, refusal, encoder, *out.add_refusals());
+  }
+  if (explanation.admission) {
+    encoder.Write(explanation.admission->contract, explanation.admission->group,
+                  out.mutable_assignment());
+    WriteDecision(market, *explanation.admission, encoder, *out.mutable_admission());
+    out.mutable_assignment()->set_origin(OriginOf(clearing.OriginOf(market, agent)));
+  }
+  if (explanation.fallback)
+    WriteDecision(market, *explanation.fallback, encoder, *out.mutable_fallback());
+  return encoder.status();
+}
+
+// Enough agents for about a thousand decisions, if each has as many as the market's average.
+size_t AgentsInARun(const Market& market) {
+  const size_t contracts =
+                   1 + market.contract_count() / std::max<size_t>(market.agents().size(), 1),
+               groups = market.groups().size() / std::max<size_t>(market.branches().size(), 1);
+  return 1 + 1000 / (contracts * std::max<size_t>(groups, 1));
+}
+
 absl::StatusOr<std::vector<AgentIndex>> NamedAgents(const v1::ExplainRequest& request,
                                                     const Market& market,
                                                     const Execution& execution) {
-  if (request.agents().empty() && !request.unmatched())
-    return FieldError("agents", "is empty; name an agent, or ask for the unmatched");
+  if (request.agents().empty() && !request.unmatched() && !request.everyone())
+    return FieldError("agents",
+                      "is empty; name an agent, or ask for the unmatched or for everyone");
   std::vector<AgentIndex> agents;
   Violations violations;
   for (int i = 0; i < request.agents_size() && !violations.full() && !execution.Cancelled(); ++i) {
@@ -91,7 +121,8 @@ absl::StatusOr<std::vector<AgentIndex>> NamedAgents(const v1::ExplainRequest& re
 
 absl::Status Handle(const v1::ExplainRequest& request, Call& call, v1::ExplainResponse& response) {
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
-  ASSIGN_OR_RETURN(std::vector<AgentIndex> agents, NamedAgents(request, market, call.execution));
+  ASSIGN_OR_RETURN(const std::vector<AgentIndex> named,
+                   NamedAgents(request, market, call.execution));
   // The market's other warnings may quote other agents' data.
   std::vector<std::string> warnings = market.data().cautions;
   if (market.data().warnings.size() > warnings.size())
@@ -101,33 +132,30 @@ absl::Status Handle(const v1::ExplainRequest& request, Call& call, v1::ExplainRe
   call.unstable = clearing.unstable();
   if (call.unstable) warnings.push_back(UnstableWarning(market, clearing, /*with_names=*/false));
   WriteWarnings(warnings, response.mutable_warnings());
-  for (const AgentIndex agent : market.agents()) {
-    if (request.unmatched() && !clearing.seating[agent].matched()) agents.push_back(agent);
-  }
 
-  Encoder encoder(market, call.execution);
-  std::vector<bool> explained(market.agents().size());
-  for (const AgentIndex agent : agents) {
-    if (explained[agent.value()]) continue;
-    explained[agent.value()] = true;
-    ASSIGN_OR_RETURN(const Explanation explanation,
-                     Explain(market, clearing, agent, encoder.memory()));
-    v1::Explanation& out = *response.add_explanations();
-    out.set_agent(std::string(market.id(agent)));
-    out.set_text(explanation.text);
-    for (const Decision& refusal : explanation.refusals) {
-      if (encoder.ok()) WriteDecision(market, refusal, encoder, *out.add_refusals());
+  std::vector<bool> chosen(market.agents().size());
+  std::vector<AgentIndex> agents;
+  const auto choose = [&](AgentIndex agent) {
+    if (!chosen[agent.value()]) agents.push_back(agent);
+    chosen[agent.value()] = true;
+  };
+  std::ranges::for_each(named, choose);
+  if (request.everyone() || request.unmatched()) {
+    RETURN_IF_ERROR(call.execution.Reserve(3 * sizeof(AgentIndex) * chosen.size()));
+    for (const AgentIndex agent : market.agents()) {
+      if (request.everyone() || !clearing.seating[agent].matched()) choose(agent);
     }
-    if (explanation.admission) {
-      encoder.Write(explanation.admission->contract, explanation.admission->group,
-                    out.mutable_assignment());
-      WriteDecision(market, *explanation.admission, encoder, *out.mutable_admission());
-      out.mutable_assignment()->set_origin(OriginOf(clearing.OriginOf(market, agent)));
-    }
-    if (explanation.fallback)
-      WriteDecision(market, *explanation.fallback, encoder, *out.mutable_fallback());
   }
-  return encoder.status();
+  return WriteList(
+      agents.size(), AgentsInARun(market), call, response,
+      [&](size_t begin, size_t end, v1::ExplainResponse& piece, const Execution& execution) {
+        Encoder encoder(market, execution);
+        for (size_t i = begin; i < end; ++i) {
+          RETURN_IF_ERROR(
+              WriteExplanation(market, clearing, agents[i], encoder, *piece.add_explanations()));
+        }
+        return absl::OkStatus();
+      });
 }
 
 }  // namespace slotmatch
