@@ -1,7 +1,10 @@
 // The measurements that run.py composes. Each prints one JSON object, with times in milliseconds.
 //
 //   slotmatch-bench baseline SHAPE AGENTS
-//   slotmatch-bench write SHAPE AGENTS PREFIX [tables]    PREFIX.binpb, PREFIX.csv and PREFIX/
+//   slotmatch-bench write SHAPE AGENTS PREFIX         PREFIX.binpb, and its answer PREFIX.csv
+//   slotmatch-bench write SHAPE AGENTS PREFIX FORM    PREFIX.FORM: json, tables, by-branch,
+//   shuffled slotmatch-bench write POLICY AGENTS PREFIX        PREFIX.binpb and PREFIX.plain.binpb
+//   slotmatch-bench solve FILE.binpb TIMES
 //   slotmatch-bench phases FILE.binpb
 //   slotmatch-bench flight HOST:PORT CALLERS CALLS
 
@@ -20,6 +23,7 @@
 #include "server/service/resources.h"
 #include "slotmatch/client.h"
 #include "tests/bench/markets.h"
+#include "tests/bench/policies.h"
 
 namespace slotmatch::bench {
 namespace {
@@ -54,18 +58,41 @@ void Baseline(const std::string& shape, int agents) {
   watch.Put("unmatched", std::ranges::count(seats, -1));
 }
 
-void Write(const std::string& shape, int agents, const std::string& prefix, bool tables) {
-  std::optional<v1::Market> market = AwkwardMarket(shape, agents);
-  if (!market) {
-    Require(shape == "reserves" || shape == "independent", "no such shape");
-    const PlainMarket plain = PlainMarket::Generate(shape == "reserves", agents);
-    market = ToColumns(plain);
-    WriteAnswer(plain, prefix + ".csv");
-    if (tables) WriteTables(plain, prefix);
+void Save(const v1::Market& market, const std::string& path) {
+  std::ofstream file(path);
+  Require(market.SerializeToOstream(&file), "cannot write the market");
+}
+
+void Write(const std::string& shape, int agents, const std::string& prefix,
+           const std::string& form) {
+  const Stopwatch watch;
+  if (const std::optional<v1::Market> market = AwkwardMarket(shape, agents))
+    return Save(*market, prefix + ".binpb");
+  if (const std::optional<PolicyMarkets> markets = MarketsOfPolicy(shape, agents)) {
+    Save(markets->plain, prefix + ".plain.binpb");
+    return Save(markets->with_policy, prefix + ".binpb");
   }
-  std::ofstream file(prefix + ".binpb");
-  Require(market->SerializeToOstream(&file), "cannot write the market");
-  Stopwatch().Put("bytes", market->ByteSizeLong());
+  Require(shape == "reserves" || shape == "independent", "no such shape");
+  const PlainMarket plain = PlainMarket::Generate(shape == "reserves", agents);
+  if (form == "json") return WriteJson(plain, prefix + ".json");
+  if (!form.empty()) return WriteTables(plain, form, absl::StrCat(prefix, ".", form));
+  Save(ToColumns(plain), prefix + ".binpb");
+  WriteAnswer(plain, prefix + ".csv");
+}
+
+// The mean time of a call in this process, from a request to a checked, compact outcome.
+void SolveInProcess(const std::string& path, int times) {
+  v1::SolveRequest request;
+  std::ifstream file(path);
+  Require(request.mutable_market()->ParseFromIstream(&file), "cannot read the market");
+  request.set_compact(true);
+  const Client client = Client::InProcess();
+  const absl::Time start = absl::Now();
+  v1::Summary summary;
+  for (int i = 0; i < times; ++i) summary = client.Solve(request).value().outcome().summary();
+  Stopwatch watch;
+  watch.Put("solve", absl::ToDoubleMilliseconds(absl::Now() - start) / times);
+  watch.Put("fallback", summary.origins().fallback());
 }
 
 // The steps of a solve in the command's own process, one by one.
@@ -86,11 +113,14 @@ void Phases(const std::string& path) {
   SlotAudit audit = AuditSlots(market, lottery, seating, call.execution).value();
   watch.Lap("verify");
   Require(audit.passed(), "the outcome is not stable");
-  v1::Outcome outcome;
+  v1::SolveRequest request;
+  request.set_compact(true);
+  v1::SolveResponse response;
   Require(EncodeOutcome(market, {std::move(audit.evidence), std::move(lottery), std::move(seating)},
-                        true, call.execution, outcome)
+                        request, call, response)
               .ok(),
           "cannot encode");
+  const v1::Outcome& outcome = response.outcome();
   const size_t size = outcome.SerializeAsString().size();
   watch.Lap("encode");
   watch.Put("outcome_bytes", size);
@@ -163,7 +193,9 @@ int main(int argc, char** argv) try {
   if (words.at(1) == "baseline") {
     bench::Baseline(words.at(2), std::stoi(words.at(3)));
   } else if (words.at(1) == "write") {
-    bench::Write(words.at(2), std::stoi(words.at(3)), words.at(4), argc > 5);
+    bench::Write(words.at(2), std::stoi(words.at(3)), words.at(4), argc > 5 ? words[5] : "");
+  } else if (words.at(1) == "solve") {
+    bench::SolveInProcess(words.at(2), std::stoi(words.at(3)));
   } else if (words.at(1) == "phases") {
     bench::Phases(words.at(2));
   } else {

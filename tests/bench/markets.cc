@@ -1,8 +1,10 @@
 #include "tests/bench/markets.h"
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <functional>
+#include <numeric>
 #include <random>
 
 #include "absl/strings/str_cat.h"
@@ -50,6 +52,12 @@ void AddAgents(v1::Market& market, int agents, const char* of_contracts,
   }
 }
 
+const char* Flag(uint8_t value) { return value != 0 ? "true" : "false"; }
+
+std::string ContractAttribute(const PlainMarket& plain, size_t contract) {
+  return plain.reserves ? Flag(plain.sibling[contract]) : absl::StrCat(plain.priority[contract]);
+}
+
 }  // namespace
 
 v1::Market ToColumns(const PlainMarket& plain) {
@@ -72,20 +80,22 @@ v1::Market ToColumns(const PlainMarket& plain) {
   return market;
 }
 
-void WriteTables(const PlainMarket& plain, const std::string& folder) {
+void WriteTables(const PlainMarket& plain, const std::string& order, const std::string& folder) {
   std::filesystem::create_directories(folder);
   std::ofstream agents(folder + "/agents.csv"), applications(folder + "/applications.csv"),
       slots(folder + "/slots.csv");
-  const auto flag = [](uint8_t value) { return value != 0 ? "true" : "false"; };
   agents << "agent,score,low_income\n";
   applications << "agent,choice,branch," << (plain.reserves ? "sibling\n" : "priority\n");
-  for (size_t i = 0; i < plain.agents; ++i) {
-    agents << absl::StrCat("a", i, ",", plain.score[i], ",", flag(plain.low_income[i]), "\n");
-    for (size_t x = i * kChoices; x < (i + 1) * kChoices; ++x) {
-      applications << absl::StrCat(
-          "a", i, ",", x % kChoices + 1, ",b", plain.branch[x], ",",
-          plain.reserves ? flag(plain.sibling[x]) : absl::StrCat(plain.priority[x]), "\n");
-    }
+  for (size_t i = 0; i < plain.agents; ++i)
+    agents << absl::StrCat("a", i, ",", plain.score[i], ",", Flag(plain.low_income[i]), "\n");
+  std::vector<uint32_t> contracts(plain.branch.size());
+  std::iota(contracts.begin(), contracts.end(), 0);
+  if (order == "by-branch")
+    std::ranges::stable_sort(contracts, {}, [&](uint32_t x) { return plain.branch[x]; });
+  if (order == "shuffled") std::ranges::shuffle(contracts, std::mt19937(1));
+  for (const uint32_t x : contracts) {
+    applications << absl::StrCat("a", x / kChoices, ",", x % kChoices + 1, ",b", plain.branch[x],
+                                 ",", ContractAttribute(plain, x), "\n");
   }
   slots << "branch,slot,count,eligible,order_by\n";
   for (size_t b = 0; b < plain.branches; ++b) {
@@ -93,6 +103,33 @@ void WriteTables(const PlainMarket& plain, const std::string& folder) {
       slots << absl::StrCat("b", b, ",", group.id, ",", group.count, ",", group.eligible, ",\"",
                             group.order_by, "\"\n");
   }
+}
+
+void WriteJson(const PlainMarket& plain, const std::string& path) {
+  std::ofstream json(path);
+  json << "{\n  \"agents\": [";
+  for (size_t i = 0; i < plain.agents; ++i) {
+    std::string line = absl::StrCat(
+        i == 0 ? "\n" : ",\n", R"(    {"id": "a)", i, R"(", "attributes": {"low_income": )",
+        Flag(plain.low_income[i]), R"(, "score": )", plain.score[i], R"(}, "preferences": [)");
+    for (size_t x = i * kChoices; x < (i + 1) * kChoices; ++x) {
+      absl::StrAppend(&line, x % kChoices == 0 ? "" : ", ", R"({"branch": "b)", plain.branch[x],
+                      R"(", "attributes": {")", plain.reserves ? "sibling" : "priority",
+                      "\": ", ContractAttribute(plain, x), "}}");
+    }
+    json << line << "]}";
+  }
+  json << "\n  ],\n  \"branches\": [";
+  for (size_t b = 0; b < plain.branches; ++b) {
+    json << absl::StrCat(b == 0 ? "\n" : ",\n", R"(    {"id": "b)", b, R"(", "slots": [)");
+    for (const PlainMarket::Group& group : plain.groups) {
+      json << absl::StrCat(&group == plain.groups.data() ? "" : ",", "\n      {\"id\": \"",
+                           group.id, R"(", "count": )", group.count, R"(, "eligible": ")",
+                           group.eligible, R"(", "order_by": ")", group.order_by, "\"}");
+    }
+    json << "]}";
+  }
+  json << "\n  ]\n}\n";
 }
 
 void WriteAnswer(const PlainMarket& plain, const std::string& path) {

@@ -12,7 +12,10 @@
 namespace slotmatch::bench {
 
 v1::Market ToColumns(const PlainMarket& plain);
-void WriteTables(const PlainMarket& plain, const std::string& folder);
+// The applications are in the `order` "tables" (by agent), "by-branch" or "shuffled".
+void WriteTables(const PlainMarket& plain, const std::string& order, const std::string& folder);
+// In rows, as `slotmatch convert` writes it.
+void WriteJson(const PlainMarket& plain, const std::string& path);
 // As `slotmatch solve --format csv` prints it.
 void WriteAnswer(const PlainMarket& plain, const std::string& path);
 

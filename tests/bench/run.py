@@ -4,94 +4,45 @@ Times are medians. Each run of slotmatch alternates with a run of what it is com
 answer is checked against the baseline's.
 """
 import argparse
-import filecmp
-import json
 import re
 import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import median
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import BUILD, SCRATCH, Server, api, calls, failure, market_pb2, peak_of, queue, wrap  # noqa: E402
+from paths import WAYS, paths, tenfold
+from policies import POLICIES, policies
+from tools import MILLION, SLOTMATCH, bench, command, market, medians, solve, table
+from harness import Server, api, calls, failure, market_pb2, queue, wrap  # After tools, which finds it.
 
-BENCH, SLOTMATCH = BUILD / "bin/slotmatch-bench", BUILD / "bin/slotmatch"
 SHAPES = ["reserves", "independent"]
 PHASES = ["decode", "validate", "priorities", "solve", "verify", "encode"]
-MILLION = 1_000_000
 
 
-def bench(*words):
-    return json.loads(subprocess.run([BENCH, *map(str, words)], check=True, stdout=subprocess.PIPE).stdout)
-
-
-def market(shape, agents):
-    """The prefix of the market's files, which are written once."""
-    prefix = SCRATCH / f"{shape}-{agents}"
-    if not prefix.with_suffix(".binpb").exists():
-        bench("write", shape, agents, prefix, *(["tables"] if agents == MILLION else []))
-    return prefix
-
-
-def command(*words):
-    """The milliseconds and the peak megabytes of a command, whose output goes to a file."""
-    with (SCRATCH / "out").open("w") as out:
-        seconds, peak = peak_of(SLOTMATCH, *words, stdout=out)
-    return 1000 * seconds, peak / 1e6
-
-
-def solve(prefix, suffix, *flags):
-    measured = command("solve", prefix.with_suffix(suffix), "--format", "csv", "--seed", "bench", *flags)
-    if not filecmp.cmp(SCRATCH / "out", prefix.with_suffix(".csv"), shallow=False):
-        sys.exit(f"the outcome of {prefix.name} differs from the baseline's")
-    return measured
-
-
-def medians(runs, measure):
-    samples = [measure() for _ in range(runs)]
-    return {name: median(sample[name] for sample in samples) for name in samples[0]}
-
-
-def table(title, *rows):
-    print(f"\n{title}\n")
-    for row in rows[0], ["---"] * len(rows[0]), *rows[1:]:
-        print("| " + " | ".join(row) + " |", flush=True)
-
-
-def million(runs):
+def phases(runs):
     def measure(shape):
-        prefix = market(shape, MILLION)
-        baseline, phases = bench("baseline", shape, MILLION), bench("phases", prefix.with_suffix(".binpb"))
-        assert phases["unmatched"] == baseline["unmatched"]
-        return {**baseline, **phases, "core": phases["priorities"] + phases["solve"] + phases["verify"],
-                **dict(zip(["binary", "binary_peak", "tables", "tables_peak"], solve(prefix, ".binpb") + solve(prefix, "")))}
-    results = [medians(runs, lambda: measure(shape)) for shape in SHAPES]
-
-    def ratio(each, name):
-        peak = f", {each[name + '_peak']:.0f} MB" if name != "core" else ""
-        return f"{each[name]:.0f} ms, {each[name] / each['baseline']:.2f} ×{peak}"
-    table("1,000,000 agents", ["Work", "Target", *SHAPES], ["Baseline", "", *(f"{each['baseline']:.0f} ms" for each in results)],
-          *([label, target, *(ratio(each, name) for each in results)] for label, target, name in [
-              ("Validated market to checked outcome", "0.5 ×", "core"), ("`solve m.binpb --format csv`", "1.5 ×, 800 MB", "binary"), ("The same from CSV tables", "4 ×", "tables")]))
-    table("Phases, in ms", ["Shape", *PHASES], *([shape, *(f"{each[phase]:.0f}" for phase in PHASES)] for shape, each in zip(SHAPES, results)))
+        baseline, each = bench("baseline", shape, MILLION), bench("phases", market(shape, MILLION))
+        assert each["unmatched"] == baseline["unmatched"]
+        return {**baseline, **each, "core": (each["priorities"] + each["solve"] + each["verify"]) / baseline["baseline"]}
+    results = {shape: medians(runs, lambda: measure(shape)) for shape in SHAPES}
+    table("The phases of 1,000,000 agents, in ms", ["Shape", "Baseline", *PHASES, "Validated market to checked outcome"],
+          *([shape, *(f"{each[phase]:.0f}" for phase in ["baseline", *PHASES]), f"{each['core']:.2f} ×"] for shape, each in results.items()))
 
 
 def nation(runs):
     rows = []
     for shape in SHAPES:
-        small, large = market(shape, MILLION), market(shape, 10 * MILLION)
+        large = market(shape, 10 * MILLION)
         with Server() as for_small, Server() as for_large:
-            times = medians(min(runs, 3), lambda: {"small": solve(small, ".binpb", "--server", for_small.address)[0],
-                                                   "large": solve(large, ".binpb", "--server", for_large.address)[0]})
+            times = medians(min(runs, 3), lambda: {"small": solve(shape, MILLION, "--server", for_small.address)[0],
+                                                   "large": solve(shape, 10 * MILLION, "--server", for_large.address)[0]})
             rows.append([shape, f"{times['small'] / 1000:.2f} s, {for_small.memory('VmHWM') / 1e9:.2f} GB",
                          f"{times['large'] / 1000:.1f} s, {for_large.memory('VmHWM') / 1e9:.1f} GB", f"{times['large'] / times['small']:.1f} ×"])
             remote = ["--server", for_large.address]
-            verify = command("verify", large.with_suffix(".binpb"), large.with_suffix(".csv"), *remote)[0]
-            explain = command("explain", large.with_suffix(".binpb"), "--agent", "a7", *remote)[0]
+            verify = command("verify", large, large.with_suffix(".csv"), *remote)[0]
+            explain = command("explain", large, "--agent", "a7", *remote)[0]
             rows[-1] += [f"{verify / 1000:.0f} s, {for_large.memory('VmHWM') / 1e9:.1f} GB", f"{explain / 1000:.0f} s"]
-        large.with_suffix(".binpb").unlink()
-    table("Through the server, with its peak memory (targets: 15 ×, 8 GB)", ["Shape", "Solve 1,000,000", "Solve 10,000,000", "Ratio", "Verify 10,000,000", "Explain one of them"], *rows)
+    table("Through the server, with its peak memory", ["Shape", "Solve 1,000,000", "Solve 10,000,000", "Ratio", "Verify 10,000,000", "Explain one of them"], *rows)
 
 
 def budget(_):
@@ -103,9 +54,10 @@ def budget(_):
                 run.check_returncode()
                 return f"{megabytes} MB"
         sys.exit(f"no budget is enough for {words[0]}")
-    files = [(shape, *(market(shape, MILLION).with_suffix(suffix) for suffix in (".binpb", ".csv"))) for shape in SHAPES]
-    table("The least --memory-budget for 1,000,000 agents, in steps of 100 MB", ["Shape", "Solve", "Verify"],
-          *([shape, least("solve", path, "--format", "csv"), least("verify", path, outcome)] for shape, path, outcome in files))
+    files = [(shape, market(shape, MILLION), market(shape, MILLION, "csv")) for shape in SHAPES]
+    table("The least --memory-budget for 1,000,000 agents, in steps of 100 MB", ["Shape", "Solve", "Verify", "Explain everyone"],
+          *([shape, least("solve", path, "--format", "csv"), least("verify", path, outcome), least("explain", path, "--everyone", "--format", "csv")]
+            for shape, path, outcome in files))
 
 
 def flight(runs):
@@ -116,7 +68,7 @@ def flight(runs):
             for caller, prefix in ("Prepared bytes", "bytes_"), ("The C++ library", ""):
                 health, rate, p50, p99 = (each[prefix + name] for name in ("health_rate", "flight_rate", "flight_p50", "flight_p99"))
                 rows.append([caller, str(callers), f"{health:,.0f}", f"{rate:,.0f}", f"{rate / health:.0%}", f"{p50:.2f} ms", f"{p99:.2f} ms"])
-    table("A flight over loopback (target: 40%)", ["Caller", "At once", "Health checks a second", "Flights a second", "Share", "p50", "p99"], *rows)
+    table("A flight over loopback", ["Caller", "At once", "Health checks a second", "Flights a second", "Share", "p50", "p99"], *rows)
 
 
 def awkward(runs):
@@ -128,17 +80,17 @@ def awkward(runs):
 
 
 def total(shape, agents):
-    phases = bench("phases", market(shape, agents).with_suffix(".binpb"))
-    return sum(phases[phase] for phase in PHASES)
+    each = bench("phases", market(shape, agents))
+    return sum(each[phase] for phase in PHASES)
 
 
 def simulate(runs):
     rows = []
     for shape in SHAPES:
         each = medians(min(runs, 3), lambda: {**medians(5, lambda: bench("baseline", shape, 100_000)),
-                                              "draws": command("simulate", market(shape, 100_000).with_suffix(".binpb"), "--draws", 1000, "--format", "csv")[0]})
+                                              "draws": command("simulate", market(shape, 100_000), "--draws", 1000, "--format", "csv")[0]})
         rows.append([shape, f"{each['baseline']:.0f} ms", f"{each['draws'] / 1000:.1f} s", f"{each['draws'] / each['baseline']:.0f} ×"])
-    table("1,000 draws of 100,000 agents (target: 300 ×)", ["Shape", "Baseline", "`simulate`", "Ratio"], *rows)
+    table("1,000 draws of 100,000 agents", ["Shape", "Baseline", "`simulate`", "Ratio"], *rows)
 
 
 def cancel(runs):
@@ -155,7 +107,7 @@ def cancel(runs):
 
     def raw(server, method, request):
         return lambda timeout: list(server.channel.unary_stream(f"/slotmatch.v1.MatchingService/{method}")(request, timeout=timeout))
-    large = wrap(1, market("reserves", MILLION).with_suffix(".binpb").read_bytes())
+    large = wrap(1, market("reserves", MILLION).read_bytes())
     rows_form = wrap(1, market_pb2.Market(branches=[{"id": "b", "slots": [{"count": 1}]}]).SerializeToString() + b"".join(
         wrap(1, wrap(1, b"a%d" % n) + wrap(2, wrap(1, b"flag") + wrap(2, b"\x20\x01")) + wrap(3, wrap(1, b"b"))) for n in range(MILLION)))
     requests = [("Solve", large), ("Solve", large + b"\x10\x01"), ("Solve", rows_form), ("Validate", large), ("Verify", large), ("Explain", large + b"\x18\x01"),
@@ -168,18 +120,24 @@ def cancel(runs):
             tries.append((name, calls(server.stub, queue(*market_size))[name], 0.1))
         for name, call, timeout in tries:
             worst[name] = max(worst.get(name, 0), lag(server, call, timeout))
-    table("The longest time from a deadline to an idle worker, in ms (target: 100)", list(worst), [f"{each:.0f}" for each in worst.values()])
+    table("The longest time from a deadline to an idle worker, in ms", list(worst), [f"{each:.0f}" for each in worst.values()])
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (million, nation, budget, flight, awkward, simulate, cancel)}
-    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
+    parts = {part.__name__: part for part in (paths, tenfold, phases, policies, nation, budget, flight, awkward, simulate, cancel)}
+    rows = {"paths": WAYS, "tenfold": WAYS, "policies": POLICIES}
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__, epilog=(
+        f"The rows of paths and tenfold are {', '.join(WAYS)}. Those of policies are {', '.join(POLICIES)}."))
+    parser.add_argument("parts", nargs="*", metavar="PART[:ROW,...]", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--runs", type=int, default=5)
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"no part called {min(unknown)}")
+    chosen = [(name, names.split(",") if names else []) for name, _, names in (word.partition(":") for word in arguments.parts or parts)]
+    for name, names in chosen:
+        if name not in parts:
+            parser.error(f"no part called {name}")
+        if unknown := set(names) - set(rows.get(name, [])):
+            parser.error(f"{name} has no row called {min(unknown)}")
     processors = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{len(processors)} × {processors[0]}" if processors else "An unnamed processor")
-    for name in arguments.parts or parts:
-        parts[name](arguments.runs)
+    for name, names in chosen:
+        parts[name](arguments.runs, *([names] if name in rows else []))
