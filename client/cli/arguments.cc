@@ -185,11 +185,13 @@ class CommandLine {
 
     CLI::App& explain = Command("explain", "Say why agents got what they got",
                                 "  slotmatch explain market.json --agent ana --agent ben\n"
-                                "  slotmatch explain market.json --unmatched -o letters.csv");
+                                "  slotmatch explain market.json --unmatched -o letters.csv\n"
+                                "  slotmatch explain market.json --everyone -o results-day.json");
     List(explain, "--agent", arguments_.agents,
          "An agent to explain; repeat it, or list several with commas")
         ->type_name("ID");
     explain.add_flag("--unmatched", arguments_.unmatched, "Explain every unmatched agent");
+    explain.add_flag("--everyone", arguments_.everyone, "Explain every agent");
     AddUsualFlags(explain);
   }
 
@@ -319,8 +321,9 @@ class CommandLine {
     arguments.read.keep_unused =
         (arguments.command == "convert" && !drop_unused_) || arguments.command == "next-round";
     if (arguments.command == "simulate" && arguments.draws == 0) arguments.draws = 1000;
-    if (arguments.command == "explain" && arguments.agents.empty() && !arguments.unmatched)
-      throw CLI::RequiredError("--agent or --unmatched");
+    if (arguments.command == "explain" && arguments.agents.empty() && !arguments.unmatched &&
+        !arguments.everyone)
+      throw CLI::RequiredError("--agent, --unmatched or --everyone");
     if ((arguments.market == "-") + (arguments.second == "-") + (arguments.answers == "-") > 1)
       throw CLI::ValidationError("only one file can be standard input");
     if (const char* seed = std::getenv("SLOTMATCH_SEED");

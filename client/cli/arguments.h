@@ -35,7 +35,7 @@ struct Arguments {
   CallOptions call;
   int threads = 0;
 
-  bool waitlists = false, compact = false, unmatched = false, force = false;
+  bool waitlists = false, compact = false, unmatched = false, everyone = false, force = false;
   bool changes = false, origins = false;
   uint32_t waitlist_limit = 0, draws = 0;
   std::vector<std::string> agents, offers, slots, orders;

@@ -162,6 +162,7 @@ Result RunExplain(Session& session) {
   for (const std::string& agent : AgentsNamed(arguments.agents, request.market()))
     request.add_agents(agent);
   request.set_unmatched(arguments.unmatched);
+  request.set_everyone(arguments.everyone);
   const auto print = [&](auto&& pieces) {
     return PrintInPieces(session, &Client::ExplainInPieces, request, pieces);
   };
