@@ -18,7 +18,7 @@ PartyBranches::PartyBranches(const Priorities& priorities, const Packers& packer
     queues_[group].gate.Open(market_.group(group), packers);
 }
 
-void PartyBranches::StartStage() {
+void PartyBranches::StartStage(size_t places) {
   for (const BranchIndex branch : used_) {
     branches_[branch] = {};
     for (const GroupIndex group : market_.groups(branch)) {
@@ -30,16 +30,19 @@ void PartyBranches::StartStage() {
   used_.clear();
   stale_.clear();
   bids_.clear();
+  bids_.reserve(places);
+  is_chosen_.assign(places, 0);
 }
 
 void PartyBranches::MarkStale(BranchIndex branch) {
   if (!std::exchange(branches_[branch].stale, true)) stale_.push_back(branch);
 }
 
-PartyBranches::Bid PartyBranches::Add(const Contract& contract, uint32_t owner) {
+PartyBranches::Bid PartyBranches::Add(const Contract& contract, uint32_t owner, uint32_t place) {
   const Bid bid = bids_.size();
-  BidState& state = bids_.emplace_back(BidState{contract, owner, market_.size(contract.agent)});
-  if (owner >= seated_in_.size()) seated_in_.resize(owner + 1);
+  BidState& state =
+      bids_.emplace_back(BidState{contract, owner, place, market_.size(contract.agent)});
+  if (owner >= seated_in_.size()) seated_in_.resize(owner + 1, 0);
   Branch& branch = branches_[contract.branch];
   if (!std::exchange(branch.used, true)) used_.push_back(contract.branch);
   IndexRange<GroupIndex> groups = market_.groups(contract.branch);
@@ -162,12 +165,16 @@ void PartyBranches::ChooseAt(BranchIndex index, std::vector<uint32_t>& owners) {
     Fill(group, any_held, room, spare, branch.chosen);
     if (given.unfilled_to.exists() && room > 0) received_[given.unfilled_to - groups.first] += room;
   }
+  const auto note = [&](Bid bid, uint8_t chosen) {
+    is_chosen_[bids_[bid].place] = chosen;
+    owners.push_back(bids_[bid].owner);
+  };
   for (const Bid bid : branch.chosen) {
-    if (!bids_[bid].was_chosen) owners.push_back(bids_[bid].owner);
+    if (!bids_[bid].was_chosen) note(bid, 1);
   }
   for (const Bid bid : before_) {
     bids_[bid].was_chosen = false;
-    if (!bids_[bid].chosen.exists()) owners.push_back(bids_[bid].owner);
+    if (!bids_[bid].chosen.exists()) note(bid, 0);
   }
 }
 

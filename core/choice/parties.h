@@ -23,12 +23,12 @@ class PartyBranches {
   PartyBranches(const Priorities& priorities, const Packers& packers, const Vacancies& pinned,
                 const Execution& execution);
 
-  // Forgets all bids.
-  void StartStage();
+  // Forgets all bids. The caller numbers the stage's contracts from 0, and has `places` of them.
+  void StartStage(size_t places);
 
   // Adds a contract, to be put on offer before the next Choose(). `owner` is the caller's number
   // for its agent.
-  Bid Add(const Contract& contract, uint32_t owner);
+  Bid Add(const Contract& contract, uint32_t owner, uint32_t place);
   void SetOffered(Bid bid, bool offered);
 
   // Lets each branch whose offers have changed choose again. Appends the owners of the bids that
@@ -37,13 +37,15 @@ class PartyBranches {
 
   // The group that takes the bid, if any.
   GroupIndex chosen(Bid bid) const { return bids_[bid].chosen; }
+  // The same by place, where an agent's lie side by side.
+  bool IsChosen(uint32_t place) const { return is_chosen_[place] != 0; }
   // The offers read so far: a measure of effort that does not depend on the input's order.
   uint64_t work() const { return work_; }
 
  private:
   struct BidState {
     Contract contract;
-    uint32_t owner;
+    uint32_t owner, place;
     int32_t size;
     GroupIndex chosen = GroupIndex::None();
     GroupIndex holds_in = GroupIndex::None();  // For a held contract.
@@ -75,11 +77,12 @@ class PartyBranches {
   const Market& market_;
   const Vacancies& pinned_;
   const Execution& execution_;
-  std::vector<BidState> bids_;
+  LargeVector<BidState> bids_;
+  LargeVector<uint8_t> is_chosen_;
   IndexedVector<GroupIndex, Queue> queues_;
   IndexedVector<BranchIndex, Branch> branches_;
   std::vector<BranchIndex> used_, stale_;
-  std::vector<uint64_t> seated_in_;  // By owner: the last choice that seated them.
+  LargeVector<uint64_t> seated_in_;  // By owner: the last choice that seated them.
   uint64_t choices_ = 0, work_ = 0;
   std::vector<Bid> before_;
   std::vector<int64_t> received_;

@@ -43,8 +43,8 @@ bool TakeSteps(Pointers& pointers, uint64_t effort, const Execution& execution) 
       }
       differing += pointers.place(member) == saved[member];
       differing -= place == saved[member];
-      pointers.Move(member, place);
     }
+    pointers.Move(moves);
     pointers.Refresh();
     if (differing == 0) return false;
   }

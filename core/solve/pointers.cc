@@ -7,11 +7,15 @@
 namespace slotmatch {
 
 Pointers::Pointers(const Priorities& priorities, Cohort cohort, PartyBranches& branches)
-    : priorities_(priorities), cohort_(cohort), branches_(branches), members_(cohort.size()) {
-  branches.StartStage();
+    : priorities_(priorities),
+      cohort_(cohort),
+      branches_(branches),
+      prefetcher_(priorities.market(), &priorities.lottery()),
+      members_(cohort.size()) {
   size_t places = 0;
   for (Member member = 0; member < size(); ++member)
     places += priorities.market().list_length(agent(member)) + 1;
+  branches.StartStage(places);
   places_.reserve(places);
   for (Member member = 0; member < size(); ++member) {
     const OfferList list(priorities, agent(member));
@@ -35,7 +39,8 @@ void Pointers::Move(Member member, uint32_t place, bool alone) {
   Place* places = places_.data() + state.first;
   const uint32_t end = std::min(place + 1, state.length), top = alone ? place : 0;
   for (; state.known < end; ++state.known, ++contracts_offered_)
-    places[state.known].bid = branches_.Add(contract(member, state.known), member);
+    places[state.known].bid =
+        branches_.Add(contract(member, state.known), member, state.first + state.known);
   const uint32_t from = top == state.top ? std::min(end, state.end) : std::min(top, state.top);
   for (uint32_t at = from; at < std::max(end, state.end); ++at) {
     const bool offered = at >= top && at < end;
@@ -49,10 +54,25 @@ void Pointers::Move(Member member, uint32_t place, bool alone) {
   ++moves_;
 }
 
+void Pointers::Move(std::span<const std::pair<Member, uint32_t>> moves) {
+  for (size_t i = 0; i < moves.size(); ++i) {
+    if (i + 16 < moves.size()) {
+      PrefetchLine(&members_[moves[i + 16].first]);
+      prefetcher_.Agent(agent(moves[i + 16].first));
+    }
+    if (i + 8 < moves.size()) {
+      const auto [member, place] = moves[i + 8];
+      PrefetchLine(places_.data() + members_[member].first + place);
+      prefetcher_.Contracts(priorities_.market().data().first_contract[agent(member)] + place);
+    }
+    Move(moves[i].first, moves[i].second);
+  }
+}
+
 uint32_t Pointers::Target(Member member) const {
   const State& state = members_[member];
   for (uint32_t at = state.top; at < state.end; ++at) {
-    if (branches_.chosen(places_[state.first + at].bid).exists()) return at;
+    if (branches_.IsChosen(state.first + at)) return at;
   }
   return std::min(state.place + 1, state.length);
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/choice/parties.h"
+#include "core/priority/prefetcher.h"
 
 namespace slotmatch {
 
@@ -30,6 +31,9 @@ class Pointers {
   uint32_t place(Member member) const { return members_[member].place; }
   // With `alone`, the contracts above the pointer are not on offer.
   void Move(Member member, uint32_t place, bool alone = false);
+
+  // Moves many at once, which is faster.
+  void Move(std::span<const std::pair<Member, uint32_t>> moves);
 
   // Lets the branches choose. What follows is as of the last call.
   void Refresh();
@@ -60,8 +64,9 @@ class Pointers {
   const Priorities& priorities_;
   Cohort cohort_;
   PartyBranches& branches_;
-  std::vector<State> members_;
-  std::vector<Place> places_;
+  const Prefetcher prefetcher_;
+  LargeVector<State> members_;
+  LargeVector<Place> places_;
   std::vector<Member> changed_, unsettled_;
   uint64_t contracts_offered_ = 0, moves_ = 0;
 };
