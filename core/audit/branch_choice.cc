@@ -118,9 +118,9 @@ class Chooser {
       MinimumFill fill(group.minimums);
       for (const auto& [set, count] : OutsidersIn(index).by_minimums) fill.Add(set, count);
       for (size_t i = first; i < chosen_.size(); ++i)
-        fill.Add(group.MinimumsFor(chosen_[i].contract));
+        fill.Add(market_.MinimumsFor(index, chosen_[i].contract));
       for (const Contract& offer : queue) {
-        if (!execution_.Cancelled() && Fits(offer) && fill.Add(group.MinimumsFor(offer)))
+        if (!execution_.Cancelled() && Fits(offer) && fill.Add(market_.MinimumsFor(index, offer)))
           Take(offer, index);
       }
     }
@@ -160,7 +160,7 @@ class Chooser {
 
 void Outsiders::Add(const Market& market, const Contract& contract, GroupIndex group, int change) {
   groups[group].seats += int64_t{change} * market.size(contract.agent);
-  if (const MinimumSet set = market.group(group).MinimumsFor(contract))
+  if (const MinimumSet set = market.MinimumsFor(group, contract))
     groups[group].by_minimums[set] += change;
 }
 

@@ -45,9 +45,10 @@ struct alignas(64) Mark {
   Contract contract;
   std::array<double, 3> values = {};
   uint64_t number = 0;
-  uint32_t count = 0;  // For its owner's use, as is the next.
+  uint32_t count = 0;  // For its owner's use, as are the rest.
   TieRule ties = TieRule::kNone;
   bool has_minimums = false;
+  uint8_t minimum_table = 0;
 };
 
 }  // namespace slotmatch

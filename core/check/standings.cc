@@ -43,8 +43,8 @@ Tallies::Intake Tallies::Weigh(GroupIndex index, StandingDetail* detail) {
   };
   for (const Contract& contract : members.apart) {
     if (execution_.Cancelled()) break;
-    const Cutoff taken{contract,
-                       fill && fill->open() != 0 && fill->Add(group.MinimumsFor(contract))};
+    const Cutoff taken{
+        contract, fill && fill->open() != 0 && fill->Add(market_.MinimumsFor(index, contract))};
     if (taken.for_minimum) close_minimums(contract);
     intake.seats += market_.size(contract.agent);
     extend(intake.last, taken);

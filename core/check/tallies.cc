@@ -26,8 +26,10 @@ Tallies::Tallies(const Priorities& priorities, const Seating& seating, const Exe
       is_stale_(market_.branches().size()) {
   for (const GroupIndex index : market_.groups()) {
     const SlotGroup& group = market_.group(index);
-    worst_[index] = {
-        .rule = group.rule, .ties = group.ties, .has_minimums = !group.minimums.empty()};
+    worst_[index] = {.rule = group.rule,
+                     .ties = group.ties,
+                     .has_minimums = !group.minimums.empty(),
+                     .minimum_table = group.minimum_table};
     NoteChange(index);
   }
 }
@@ -46,7 +48,7 @@ void Tallies::NoteChange(GroupIndex index) {
 void Tallies::Keep(const Contract& contract, GroupIndex group, int change) {
   members_[group].kept += int64_t{change} * market_.size(contract.agent);
   if (market_.policies().minimums) {
-    if (const MinimumSet set = market_.group(group).MinimumsFor(contract))
+    if (const MinimumSet set = market_.MinimumsFor(group, contract))
       members_[group].kept_by_minimums[set] += change;
   }
 }
@@ -99,8 +101,12 @@ void Tallies::CountSeat(AgentIndex agent, Part& part) {
     part.findings.unacceptable.Add({contract, seat.group});
     members_.empty() ? void(++worst.count) : Keep(contract, seat.group, 1);
   } else if (held || market_.policies().parties ||
-             (worst.has_minimums && market_.group(seat.group).MinimumsFor(contract) != 0)) {
-    members_[seat.group].apart.push_back(contract);
+             (worst.has_minimums &&
+              market_.MinimumsFor(seat.group, worst.minimum_table, contract) != 0)) {
+    std::vector<Contract>& apart = members_[seat.group].apart;
+    if (apart.capacity() == 0 && !held)
+      apart.reserve(std::min(market_.group(seat.group).count / 2, 16));
+    apart.push_back(contract);
   } else {
     CountOnMerit(contract, seat.group);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 
 #include "core/base/status_macros.h"
 #include "core/priority/offer_list.h"
@@ -19,36 +20,40 @@ Waiting::Waiting(const Priorities& priorities, const Seating& seating, const Exe
       seating_(seating),
       execution_(execution),
       prefetcher_(market_, &priorities.lottery()) {
-  uint32_t rows = 0;
-  for (size_t i = 0; i < market_.groups().size() && market_.policies().minimums; ++i) {
-    first_row_.push_back(rows);
-    rows += 1 + market_.group(GroupIndex(i)).minimums.size();
-  }
   AddPart();
 }
 
 void Waiting::AddPart() {
   LargeVector<Mark>& best = parts_.emplace_back().best;
-  best.reserve(market_.groups().size());
+  size_t rows = market_.groups().size();
+  best.reserve(rows);
   for (const GroupIndex index : market_.groups()) {
     const SlotGroup& group = market_.group(index);
-    for (size_t i = 0; i <= group.minimums.size(); ++i)
-      best.push_back({.rule = group.rule, .has_minimums = !group.minimums.empty()});
+    best.push_back({.rule = group.rule,
+                    .count = static_cast<uint32_t>(rows),
+                    .has_minimums = !group.minimums.empty(),
+                    .minimum_table = group.minimum_table});
+    rows += group.minimums.size();
   }
+  best.reserve(rows);
+  for (const GroupIndex index : market_.groups())
+    best.insert(best.end(), market_.group(index).minimums.size(),
+                {.rule = market_.group(index).rule});
 }
 
 void Waiting::Clear(Part& part) const {
   for (const GroupIndex group : part.wanted) {
-    Mark* best = &part.best[Row(group)];
-    const size_t rows = 1 + (best->has_minimums ? market_.group(group).minimums.size() : 0);
-    for (size_t i = 0; i < rows; ++i) best[i].contract = {};
+    Mark& best = part.best[group.value()];
+    best.contract = {};
+    for (size_t i = 0; best.has_minimums && i < market_.group(group).minimums.size(); ++i)
+      part.best[best.count + i].contract = {};
   }
   part.wanted.clear();
   part.blocked = false;
 }
 
 inline void Waiting::Note(const Contract& contract, GroupIndex group, Part& part) const {
-  Mark* best = &part.best[Row(group)];
+  Mark* best = &part.best[group.value()];
   // Most contracts lose on their first sort value, and need no test of eligibility.
   if (best->rule == nullptr && !best->Accepts(market_, group, contract)) return;
   const auto beats = [&](const Mark& mark) {
@@ -60,11 +65,11 @@ inline void Waiting::Note(const Contract& contract, GroupIndex group, Part& part
     best->Set(priorities_, contract);
   }
   if (!best->has_minimums) return;
-  const std::span<const Minimum> minimums = market_.group(group).minimums;
-  for (size_t i = 0; i < minimums.size(); ++i) {
-    if (minimums[i].Counts(contract) && beats(best[1 + i]) &&
-        best->Accepts(market_, group, contract))
-      best[1 + i].Set(priorities_, contract);
+  for (MinimumSet set = market_.MinimumsFor(group, best->minimum_table, contract); set != 0;
+       set &= set - 1) {
+    Mark& of_minimum = part.best[best->count + std::countr_zero(set)];
+    if (beats(of_minimum) && best->Accepts(market_, group, contract))
+      of_minimum.Set(priorities_, contract);
   }
 }
 
@@ -131,8 +136,10 @@ absl::Status Waiting::Check(Cohort cohort, Standings& standings, Findings& findi
   const auto for_each_best = [&](const Part& part, const auto& visit) {
     for (size_t i = 0; i < part.wanted.size() && !execution_.Cancelled(); ++i) {
       const GroupIndex group = part.wanted[i];
-      for (size_t row = 0; row <= market_.group(group).minimums.size(); ++row) {
-        if (const Contract& contract = part.best[Row(group) + row].contract; contract.exists())
+      const Mark& best = part.best[group.value()];
+      visit(best.contract, group);
+      for (size_t row = 0; best.has_minimums && row < market_.group(group).minimums.size(); ++row) {
+        if (const Contract& contract = part.best[best.count + row].contract; contract.exists())
           visit(contract, group);
       }
     }
@@ -154,8 +161,9 @@ absl::Status Waiting::Check(Cohort cohort, Standings& standings, Findings& findi
     const SlotGroup& group = market_.group(index);
     for (size_t row = 0; row < group.minimums.size(); ++row) {
       MinimumStanding& minimum = standings[index].detail->minimums[row];
-      minimum.tie_at_cutoff = LosesOnlyLottery(
-          priorities_, group, all.best[Row(index) + 1 + row].contract, minimum.cutoff);
+      minimum.tie_at_cutoff =
+          LosesOnlyLottery(priorities_, group,
+                           all.best[all.best[index.value()].count + row].contract, minimum.cutoff);
     }
   }
   return all.blocked ? ListBlocks(cohort, standings, findings) : execution_.Check();

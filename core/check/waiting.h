@@ -22,21 +22,19 @@ class Waiting {
   absl::Status Check(Cohort cohort, Standings& standings, Findings& findings);
 
   // As of the last Check(): the best contract that waits for the group, and the groups with one.
-  const Contract& best(GroupIndex group) const { return parts_[0].best[Row(group)].contract; }
+  const Contract& best(GroupIndex group) const { return parts_[0].best[group.value()].contract; }
   const std::vector<GroupIndex>& wanted() const { return parts_[0].wanted; }
 
  private:
   // One thread's share.
   struct Part {
-    // A row for each group, followed by one for each of its minimums.
+    // A row for each group, and then one for each minimum. A group's `count` is where its minimums
+    // start.
     LargeVector<Mark> best;
     std::vector<GroupIndex> wanted;
     bool blocked = false;
   };
 
-  size_t Row(GroupIndex group) const {
-    return first_row_.empty() ? group.value() : first_row_[group];
-  }
   void AddPart();
   void Clear(Part& part) const;
   void Note(const Contract& contract, GroupIndex group, Part& part) const;
@@ -49,7 +47,6 @@ class Waiting {
   const Seating& seating_;
   const Execution& execution_;
   const Prefetcher prefetcher_;
-  IndexedVector<GroupIndex, uint32_t> first_row_;  // Empty without minimums.
   std::vector<Part> parts_;
 };
 

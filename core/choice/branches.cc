@@ -9,20 +9,7 @@
 namespace slotmatch {
 namespace {
 
-int64_t OfferCount(const GroupState& group) {
-  return group.heap.size() + (group.kind == GroupState::kMinimums ? group.minimums->size() : 0);
-}
-
-void AddOffer(const GroupChange& change, const Held& held) {
-  switch (change.group.kind) {
-    case GroupState::kTies:
-      return TieGroup::Add(change, held);
-    case GroupState::kMinimums:
-      return change.group.minimums->Add(change, held);
-    default:
-      return PlainGroup::Add(change, held, change.group.room);
-  }
-}
+int64_t OfferCount(const GroupState& group) { return group.heap.size() + group.in_minimums; }
 
 void TrimGroup(const GroupChange& change) {
   switch (change.group.kind) {
@@ -62,6 +49,7 @@ Branches::Branches(const Priorities& priorities, const Packers& packers, bool sh
   const int64_t share = 2 * int64_t{market_.agents().size()} / market_.stage_count() /
                             std::max<int64_t>(groups_.size(), 1) +
                         1;
+  minimums_.reserve(market_.data().minimums.size());
   for (const GroupIndex index : market_.groups()) {
     const SlotGroup& given = market_.group(index);
     GroupState& group = groups_[index];
@@ -78,7 +66,8 @@ Branches::Branches(const Priorities& priorities, const Packers& packers, bool sh
       units_[group.unit].has_ties = true;
     } else if (!given.minimums.empty()) {
       group.kind = GroupState::kMinimums;
-      group.minimums = &minimums_.emplace_back(given);
+      group.minimums = &minimums_.emplace_back(given.minimums, group);
+      group.minimum_table = given.minimum_table;
     }
     NoteChange(group.unit);
   }
@@ -107,7 +96,8 @@ void Branches::NoteChange(uint32_t unit) {
 void Branches::Pin(AgentIndex agent, const Seat& seat, int change) {
   GroupState& group = groups_[seat.group];
   group.pinned += change;
-  if (group.minimums != nullptr) group.minimums->Pin(priorities_.contract(agent, seat), change);
+  if (group.minimums != nullptr)
+    group.minimums->Pin(MinimumsFor(seat.group, priorities_.contract(agent, seat)), change);
   NoteChange(group.unit);
 }
 
@@ -188,6 +178,18 @@ void Branches::KeepLimit(uint32_t index, std::vector<Offer>& rejected) {
   }
 }
 
+void Branches::AddOffer(const GroupChange& change, const Held& held) const {
+  GroupState& group = change.group;
+  if (group.kind == GroupState::kTies) return TieGroup::Add(change, held);
+  if (group.kind == GroupState::kMinimums) {
+    const MinimumSet set =
+        MinimumsFor(change.index, group.minimum_table != 0 ? Contract{.agent = held.agent}
+                                                           : change.worse.ContractOf(held));
+    if (set != 0) return group.minimums->Add(change, held, set);
+  }
+  PlainGroup::Add(change, held, group.room - group.in_minimums);
+}
+
 void Branches::Take(const Offer& offer, bool holder, std::vector<Offer>& rejected) {
   const GroupChange change = Change(offer.group, rejected);
   GroupState& group = change.group;
@@ -203,7 +205,9 @@ void Branches::Take(const Offer& offer, bool holder, std::vector<Offer>& rejecte
     unit.has_holders = true;
     const AgentIndex agent = offer.held.agent;
     group.kind == GroupState::kMinimums
-        ? group.minimums->AddHolder(change, priorities_.contract(agent, market_.held_seat(agent)))
+        ? group.minimums->AddHolder(
+              change,
+              MinimumsFor(offer.group, priorities_.contract(agent, market_.held_seat(agent))))
         : TrimGroup(change);
   }
   RecallSlots(offer.group, rejected);

@@ -9,7 +9,7 @@
 #ifndef SLOTMATCH_CORE_CHOICE_BRANCHES_H_
 #define SLOTMATCH_CORE_CHOICE_BRANCHES_H_
 
-#include <deque>
+#include <bit>
 #include <vector>
 
 #include "core/choice/group_state.h"
@@ -32,17 +32,19 @@ class Branches {
   // Whether the contract, whose key this sets, is acceptable and not plainly below the cutoff.
   bool Passes(const Contract& contract, GroupIndex index, uint64_t& key) const {
     const GroupState& group = groups_[index];
-    const uint64_t bar = group.gate.bar();
-    const bool reserves = group.kind == GroupState::kMinimums;
-    return group.gate.Admits(market_, &priorities_.lottery(), contract, index,
-                             reserves ? std::max(bar, group.minimums->highest_bar()) : bar, key) &&
-           (key <= bar || group.minimums->Wants(contract, key));
+    uint64_t bar = group.gate.bar();
+    for (MinimumSet set = MinimumsFor(index, contract); set != 0; set &= set - 1) {
+      const size_t minimum = std::min<size_t>(std::countr_zero(set), group.minimum_bars.size() - 1);
+      bar = std::max(bar, group.minimum_bars[minimum].load(std::memory_order_relaxed));
+    }
+    return group.gate.Admits(market_, &priorities_.lottery(), contract, index, bar, key);
   }
-  void PrefetchGate(GroupIndex group) const { PrefetchLine(groups_.data() + group.value()); }
-  void PrefetchHeap(GroupIndex index) const {
+  // Fetches what Take() will touch.
+  void Prefetch(GroupIndex index, const Contract& contract) const {
     const GroupState& group = groups_[index];
     group.heap.Prefetch(group.gate.bar() != kNoBar);
     PrefetchLine(&units_[group.unit]);
+    if (group.minimum_table != 0 && MinimumsFor(index, contract) != 0) group.minimums->Prefetch();
   }
 
   // Makes an offer that passed, or with `holder`, a held contract's to its own group. Appends the
@@ -69,6 +71,13 @@ class Branches {
 
   template <typename Visitor>
   void ForEachGroup(uint32_t unit, const Visitor& visit) const;
+  MinimumSet MinimumsFor(GroupIndex index, const Contract& contract) const {
+    const GroupState& group = groups_[index];
+    return group.kind == GroupState::kMinimums
+               ? market_.MinimumsFor(index, group.minimum_table, contract)
+               : 0;
+  }
+  void AddOffer(const GroupChange& change, const Held& held) const;
   GroupChange Change(GroupIndex index, std::vector<Offer>& rejected);
   void NoteChange(uint32_t unit);
   void Reset(uint32_t unit);
@@ -82,7 +91,7 @@ class Branches {
   HeapArena arena_;
   IndexedVector<GroupIndex, GroupState> groups_;
   std::vector<Unit> units_;
-  std::deque<MinimumSeats> minimums_;
+  LargeVector<MinimumSeats> minimums_;
   IndexedVector<PoolIndex, PoolSeats> pools_;
   std::vector<uint32_t> changed_;
   std::atomic<size_t> changed_count_ = 0;

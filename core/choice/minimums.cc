@@ -7,19 +7,8 @@
 #include "core/choice/plain_group.h"
 
 namespace slotmatch {
-namespace {
 
-auto BetterBy(const OfferOrder& worse) {
-  return [&worse](const Held& a, const Held& b) { return worse(b, a); };
-}
-
-}  // namespace
-
-MinimumSeats::MinimumSeats(const SlotGroup& group)
-    : group_(group), free_(group.minimums.size()), bars_(group.minimums.size()) {}
-
-void MinimumSeats::Pin(const Contract& contract, int change) {
-  const MinimumSet set = group_.MinimumsFor(contract);
+void MinimumSeats::Pin(MinimumSet set, int change) {
   if (set == 0) return;
   auto found =
       std::ranges::lower_bound(pinned_, set, {}, [](const auto& each) { return each.first; });
@@ -28,26 +17,23 @@ void MinimumSeats::Pin(const Contract& contract, int change) {
 }
 
 void MinimumSeats::Reset() {
-  kinds_.clear();
-  size_ = 0;
+  for (Kind& kind : kinds_) {
+    kind.sits_in = kind.worst_key = 0;
+    kind.offers.Clear();
+    std::ranges::fill(kind.seats, 0);
+  }
+  group_->in_minimums = 0;
+  for (std::atomic<uint64_t>& bar : group_->minimum_bars)
+    bar.store(group_->room > 0 ? kNoBar : 0, std::memory_order_relaxed);
   has_free_ = 0;
   for (size_t i = 0; i < free_.size(); ++i) {
-    free_[i] = group_.minimums[i].count;
+    free_[i] = minimums_[i].count;
     has_free_ |= MinimumSet{free_[i] > 0} << i;
-    bars_[i] = kNoBar;
   }
   for (auto [set, count] : pinned_) {
     while (count > 0 && (Reach(set) & has_free_) != 0) count -= Seat(set, count);
   }
   LowerBars();
-}
-
-bool MinimumSeats::Wants(const Contract& contract, uint64_t key) const {
-  for (size_t i = 0; i < bars_.size(); ++i) {
-    if (key <= bars_[i].load(std::memory_order_relaxed) && group_.minimums[i].Counts(contract))
-      return true;
-  }
-  return false;
 }
 
 // The minimums that alternating paths lead to.
@@ -62,8 +48,10 @@ MinimumSet MinimumSeats::Reach(MinimumSet from) const {
 MinimumSeats::Kind* MinimumSeats::WorstIn(MinimumSet minimums, const OfferOrder& worse) {
   Kind* worst = nullptr;
   for (Kind& kind : kinds_) {
-    if ((kind.sits_in & minimums) != 0 && !kind.offers.empty() &&
-        (worst == nullptr || worse(kind.offers[0], worst->offers[0])))
+    if ((kind.sits_in & minimums) == 0 || kind.offers.empty()) continue;
+    if (worst == nullptr ||
+        (kind.worst_key != worst->worst_key ? kind.worst_key > worst->worst_key
+                                            : worse(kind.offers.worst(), worst->offers.worst())))
       worst = &kind;
   }
   return worst;
@@ -72,9 +60,8 @@ MinimumSeats::Kind* MinimumSeats::WorstIn(MinimumSet minimums, const OfferOrder&
 MinimumSeats::Kind& MinimumSeats::KindFor(MinimumSet set) {
   auto found = std::ranges::find(kinds_, set, &Kind::counts_for);
   if (found == kinds_.end()) found = std::ranges::find(kinds_, 0, &Kind::sits_in);
-  Kind& kind = found != kinds_.end()
-                   ? *found
-                   : kinds_.emplace_back(Kind{.seats = std::vector<int32_t>(free_.size())});
+  Kind& kind =
+      found != kinds_.end() ? *found : kinds_.emplace_back(Kind{.seats = Counts(free_.size())});
   kind.counts_for = set;
   return kind;
 }
@@ -118,34 +105,30 @@ int64_t MinimumSeats::Seat(MinimumSet set, int64_t most) {
 
 Held MinimumSeats::Unseat(Kind& kind, MinimumSet from, const OfferOrder& worse) {
   Move(kind, std::countr_zero(kind.sits_in & from), -1);
-  std::ranges::pop_heap(kind.offers, BetterBy(worse));
-  const Held worst = kind.offers.back();
-  kind.offers.pop_back();
-  --size_;
+  const Held worst = kind.offers.PopWorst(worse);
+  kind.worst_key = kind.offers.empty() ? 0 : kind.offers.worst().key;
+  --group_->in_minimums;
   return worst;
 }
 
 void MinimumSeats::LowerBars() {
-  uint64_t highest = 0;
-  for (size_t i = 0; i < bars_.size(); ++i) {
-    const MinimumSet reached = Reach(MinimumSet{1} << i);
-    uint64_t bar = (reached & has_free_) != 0 ? kNoBar : 0;
-    for (const Kind& kind : kinds_) {
-      if ((kind.sits_in & reached) != 0 && !kind.offers.empty())
-        bar = std::max(bar, kind.offers[0].key);
-    }
-    bar = std::min(bar, bars_[i].load(std::memory_order_relaxed));
-    bars_[i].store(bar, std::memory_order_relaxed);
-    highest = std::max(highest, bar);
+  auto& bars = group_->minimum_bars;
+  for (size_t i = 0; i < std::min(bars.size(), free_.size()); ++i) {
+    const MinimumSet reached = Reach((i + 1 < bars.size() ? MinimumSet{1} : ~MinimumSet{0}) << i);
+    if ((reached & has_free_) != 0) continue;
+    uint64_t bar = 0;
+    for (const Kind& kind : kinds_)
+      bar = std::max(bar, (kind.sits_in & reached) != 0 ? kind.worst_key : 0);
+    if (bar < bars[i].load(std::memory_order_relaxed))
+      bars[i].store(bar, std::memory_order_relaxed);
   }
-  highest_bar_.store(highest, std::memory_order_relaxed);
 }
 
-void MinimumSeats::AddHolder(const GroupChange& change, const Contract& contract) {
-  const MinimumSet set = group_.MinimumsFor(contract), reached = Reach(set);
+void MinimumSeats::AddHolder(const GroupChange& change, MinimumSet set) {
+  const MinimumSet reached = Reach(set);
   Kind* worst = (reached & has_free_) != 0 ? nullptr : WorstIn(reached, change.worse);
   if (worst != nullptr)
-    change.group.heap.Push(Unseat(*worst, reached, change.worse), change.worse, change.arena);
+    group_->heap.Push(Unseat(*worst, reached, change.worse), change.worse, change.arena);
   if ((reached & has_free_) != 0) {
     Seat(set, 1);
     LowerBars();
@@ -153,31 +136,34 @@ void MinimumSeats::AddHolder(const GroupChange& change, const Contract& contract
   Trim(change);
 }
 
-void MinimumSeats::Add(const GroupChange& change, const Held& held) {
-  const MinimumSet set = group_.MinimumsFor(change.worse.ContractOf(held)), reached = Reach(set);
+void MinimumSeats::Add(const GroupChange& change, const Held& held, MinimumSet set) {
+  const auto other_seats = [&] { return group_->room - group_->in_minimums; };
+  const MinimumSet reached = Reach(set);
   const bool raises = (reached & has_free_) != 0;
   Kind* worst = raises ? nullptr : WorstIn(reached, change.worse);
-  if (!raises && (worst == nullptr || change.worse(held, worst->offers[0])))
-    return PlainGroup::Add(change, held, change.group.room - size_);
+  if (!raises && (worst == nullptr || held.key > worst->worst_key ||
+                  change.worse(held, worst->offers.worst())))
+    return PlainGroup::Add(change, held, other_seats());
 
   const Held displaced = raises ? Held() : Unseat(*worst, reached, change.worse);
   Seat(set, 1);
-  std::vector<Held>& offers = KindFor(set).offers;
-  offers.push_back(held);
-  std::ranges::push_heap(offers, BetterBy(change.worse));
-  ++size_;
+  Kind& kind = KindFor(set);
+  kind.offers.Order(change.worse, change.execution);
+  kind.offers.Push(held, change.worse, change.arena);
+  kind.worst_key = std::max(kind.worst_key, held.key);
+  ++group_->in_minimums;
   LowerBars();
-  raises ? Trim(change) : PlainGroup::Add(change, displaced, change.group.room - size_);
+  raises ? Trim(change) : PlainGroup::Add(change, displaced, other_seats());
 }
 
 void MinimumSeats::Trim(const GroupChange& change) {
-  PlainGroup::Trim(change, change.group.room - size_);
-  while (size_ > 0 && size_ > change.group.room) RejectLast(change);
+  PlainGroup::Trim(change, group_->room - group_->in_minimums);
+  while (group_->in_minimums > std::max<int64_t>(group_->room, 0)) RejectLast(change);
 }
 
 void MinimumSeats::RejectLast(const GroupChange& change) {
-  if (!change.group.heap.empty()) return PlainGroup::RejectLast(change);
-  change.group.gate.Lower(0);
+  if (!group_->heap.empty()) return PlainGroup::RejectLast(change);
+  group_->gate.Lower(0);
   change.Reject(Unseat(*WorstIn(~MinimumSet{0}, change.worse), ~MinimumSet{0}, change.worse));
 }
 

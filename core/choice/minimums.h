@@ -8,47 +8,48 @@
 #ifndef SLOTMATCH_CORE_CHOICE_MINIMUMS_H_
 #define SLOTMATCH_CORE_CHOICE_MINIMUMS_H_
 
-#include <atomic>
-#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "core/choice/group_state.h"
 
 namespace slotmatch {
 
-class MinimumSeats {
+class alignas(64) MinimumSeats {
  public:
-  explicit MinimumSeats(const SlotGroup& group);
+  // The arguments must outlive this.
+  MinimumSeats(std::span<const Minimum> minimums, GroupState& group)
+      : free_(minimums.size()), minimums_(minimums), group_(&group) {}
 
   // Counts an agent outside the stage, or with -1 stops counting them. Takes effect at Reset().
-  void Pin(const Contract& contract, int change);
+  void Pin(MinimumSet set, int change);
   void Reset();
 
-  // The highest key that could fill a minimum seat, and whether this offer's could. Both may run
-  // beside a change.
-  uint64_t highest_bar() const { return highest_bar_.load(std::memory_order_relaxed); }
-  bool Wants(const Contract& contract, uint64_t key) const;
-
+  void Prefetch() const {
+    for (size_t at = 0; at < sizeof *this; at += 64)
+      PrefetchLine(reinterpret_cast<const char*>(this) + at);
+  }
   // The offers in minimum seats on their merits. The group's heap has the others.
-  uint32_t size() const { return size_; }
   template <typename Visitor>
   void ForEachOffer(const Visitor& visit) const {
-    for (const Kind& kind : kinds_) std::ranges::for_each(kind.offers, visit);
+    for (const Kind& kind : kinds_) std::ranges::for_each(kind.offers.offers(), visit);
   }
 
-  // The group's room must already be less the holder's seat.
-  void AddHolder(const GroupChange& change, const Contract& contract);
-  void Add(const GroupChange& change, const Held& held);
+  // `set` is what the contract counts for. The group's room must already be less a holder's seat.
+  void AddHolder(const GroupChange& change, MinimumSet set);
+  void Add(const GroupChange& change, const Held& held, MinimumSet set);
   void Trim(const GroupChange& change);
   void RejectLast(const GroupChange& change);
 
  private:
+  using Counts = absl::InlinedVector<int32_t, 4>;  // For each minimum.
   struct Kind {
     MinimumSet counts_for = 0, sits_in = 0;
-    std::vector<int32_t> seats;  // In each minimum, holders' included.
-    std::vector<Held> offers;    // A max-heap.
+    uint64_t worst_key = 0;  // Of `offers`, or 0.
+    OfferHeap offers;
+    Counts seats;  // Holders' included.
   };
 
   MinimumSet Reach(MinimumSet from) const;
@@ -59,14 +60,12 @@ class MinimumSeats {
   Held Unseat(Kind& kind, MinimumSet from, const OfferOrder& worse);
   void LowerBars();
 
-  const SlotGroup& group_;
-  std::vector<std::pair<MinimumSet, int64_t>> pinned_;
-  std::vector<Kind> kinds_;
-  std::vector<int32_t> free_;
   MinimumSet has_free_ = 0;
-  uint32_t size_ = 0;
-  std::vector<std::atomic<uint64_t>> bars_;
-  std::atomic<uint64_t> highest_bar_ = kNoBar;
+  Counts free_;
+  std::span<const Minimum> minimums_;
+  GroupState* group_;
+  absl::InlinedVector<Kind, 6> kinds_;
+  std::vector<std::pair<MinimumSet, int64_t>> pinned_;
 };
 
 }  // namespace slotmatch

@@ -39,6 +39,12 @@ class HeapArena {
 // a max-heap from then on. Only Prefetch() may run beside a change.
 class OfferHeap {
  public:
+  OfferHeap() = default;
+  // The copy has the same memory.
+  OfferHeap(const OfferHeap& other) noexcept
+      : data_(other.data()), size_(other.size()), room_(other.room_), ordered_(other.ordered_) {}
+  OfferHeap& operator=(const OfferHeap&) = delete;
+
   void Reserve(size_t room, HeapArena& arena) {
     Held* larger = arena.Allocate(room);
     std::copy_n(data(), size(), larger);

@@ -1,10 +1,8 @@
 #include "core/choice/pools.h"
 
-namespace slotmatch {
+#include <algorithm>
 
-PoolSeats::PoolSeats(const Pool& pool, Groups& groups) : pool_(&pool), groups_(&groups) {
-  for (size_t i = 0; i < pool.groups.size(); ++i) groups[pool.groups[i]].leaf = i;
-}
+namespace slotmatch {
 
 PoolSeats::Leader PoolSeats::LeaderOf(GroupIndex group, const GroupChange& change) const {
   OfferHeap& heap = (*groups_)[group].heap;
@@ -18,7 +16,8 @@ void PoolSeats::Play(size_t node, const OfferOrder& worse) {
 }
 
 void PoolSeats::Update(GroupIndex group, const GroupChange& change) {
-  size_t node = pool_->groups.size() + (*groups_)[group].leaf;
+  size_t node = pool_->groups.size() +
+                (std::ranges::lower_bound(pool_->groups, group) - pool_->groups.begin());
   const Leader leader = LeaderOf(group, change);
   if (leader.group == tree_[node].group && leader.worst.contract == tree_[node].worst.contract)
     return;

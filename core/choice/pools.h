@@ -14,7 +14,7 @@ class PoolSeats {
  public:
   using Groups = IndexedVector<GroupIndex, GroupState>;
 
-  PoolSeats(const Pool& pool, Groups& groups);
+  PoolSeats(const Pool& pool, Groups& groups) : pool_(&pool), groups_(&groups) {}
 
   // Forgets the stage's offers.
   void Reset() { tree_.clear(); }

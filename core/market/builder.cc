@@ -286,6 +286,7 @@ absl::StatusOr<Market> MarketBuilder::Build() && {
   if (!stopped()) attributes_.Finish();
   if (!stopped()) rule_book_.Compile();
   if (!stopped()) agent_policies_->Evaluate();
+  if (!stopped()) TabulateMinimums(draft_);
   if (!stopped()) WarnOfIncentives();
   RETURN_IF_ERROR(draft_.execution.Check());
   RETURN_IF_ERROR(draft_.failure);

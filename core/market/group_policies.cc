@@ -61,4 +61,34 @@ void SetMinimums(GroupIndex index, const SlotGroupView& view, RuleBook& rule_boo
   }
 }
 
+void TabulateMinimums(Draft& draft) {
+  std::vector<std::span<const Minimum>> lists;
+  for (SlotGroup& group : draft.groups) {
+    if (group.minimums.empty() || group.minimums.size() > 8) continue;
+    const auto known = std::ranges::find_if(lists, [&](std::span<const Minimum> list) {
+      return std::ranges::equal(list, group.minimums, {}, &Minimum::rule, &Minimum::rule);
+    });
+    if (known != lists.end()) {
+      group.minimum_table = known - lists.begin() + 1;
+      continue;
+    }
+    const auto reads_agent = [](const Minimum& each) {
+      return !each.rule->eligible || each.rule->eligible->ReadsOnlyAgent();
+    };
+    if (draft.stopped()) return;
+    if (lists.size() == kMostMinimumTables || !std::ranges::all_of(group.minimums, reads_agent) ||
+        !draft.Reserve(draft.size.agents))
+      continue;
+    lists.push_back(group.minimums);
+    group.minimum_table = lists.size();
+    MinimumTable& table = draft.data->minimum_tables[group.minimum_table];
+    table.resize(draft.size.agents);
+    draft.failure.Update(
+        ParallelFor(draft.execution, table.size(), 16384, [&](size_t begin, size_t end) {
+          for (size_t agent = begin; agent < end && !draft.execution.Cancelled(); ++agent)
+            table[agent] = CountedBy(group.minimums, {.agent = AgentIndex(agent)});
+        }));
+  }
+}
+
 }  // namespace slotmatch

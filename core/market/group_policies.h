@@ -13,6 +13,9 @@ namespace slotmatch {
 void SetTieRule(GroupIndex group, const SlotGroupView& view, Draft& draft);
 void SetMinimums(GroupIndex group, const SlotGroupView& view, RuleBook& rule_book, Draft& draft);
 
+// Fills MarketData::minimum_tables. Call after RuleBook::Compile().
+void TabulateMinimums(Draft& draft);
+
 }  // namespace slotmatch
 
 #endif  // SLOTMATCH_CORE_MARKET_GROUP_POLICIES_H_

@@ -4,6 +4,7 @@
 #ifndef SLOTMATCH_CORE_MARKET_MARKET_H_
 #define SLOTMATCH_CORE_MARKET_MARKET_H_
 
+#include <array>
 #include <deque>
 #include <memory>
 #include <optional>
@@ -25,19 +26,13 @@ namespace slotmatch {
 using ValueView = std::variant<std::monostate, double, bool, absl::string_view>;
 
 // Each acceptable contract's place in an explicit ranking, from 1. In a market with a fallback,
-// an agent's unlisted contract has the place of the first entry that names them.
+// an agent's unlisted contract has the place of the entry that names them without terms.
 using Ranking = absl::flat_hash_map<ContractIndex, uint32_t>;
 
 struct SlotGroup {
   const Expression* eligible() const {
     const Rule* tests = rule != nullptr ? rule : condition;
     return tests != nullptr && tests->eligible ? &*tests->eligible : nullptr;
-  }
-  MinimumSet MinimumsFor(const Contract& contract) const {
-    MinimumSet set = 0;
-    for (size_t i = 0; i < minimums.size(); ++i)
-      set |= MinimumSet{minimums[i].Counts(contract)} << i;
-    return set;
   }
 
   const Rule* rule = nullptr;  // Exactly one of these two is set.
@@ -48,6 +43,7 @@ struct SlotGroup {
   PoolIndex pool = PoolIndex::None();
   int32_t count = 0;
   TieRule ties = TieRule::kNone;
+  uint8_t minimum_table = 0;
   std::span<const Minimum> minimums;
   std::string id;
 };
@@ -90,6 +86,7 @@ struct MarketData {
 
   Policies policies;
   std::deque<std::vector<Minimum>> minimums;
+  std::array<MinimumTable, kMostMinimumTables + 1> minimum_tables;
   IndexedVector<PoolIndex, Pool> pools;
   Stages stages;
   Families families;
@@ -171,6 +168,15 @@ class Market {
   }
   // The seats that the agent needs.
   int32_t size(AgentIndex agent) const { return data_->sizes.empty() ? 1 : data_->sizes[agent]; }
+
+  // The group's minimums that the contract counts for. The second spares a look at the group.
+  MinimumSet MinimumsFor(GroupIndex group, const Contract& contract) const {
+    return MinimumsFor(group, groups_[group].minimum_table, contract);
+  }
+  MinimumSet MinimumsFor(GroupIndex group, uint8_t table, const Contract& contract) const {
+    if (table != 0) return data_->minimum_tables[table][contract.agent.value()];
+    return CountedBy(groups_[group].minimums, contract);
+  }
 
   // A market without `stages` has one.
   uint32_t stage_count() const { return policies().stages ? data_->stages.first.size() - 1 : 1; }

@@ -4,6 +4,7 @@
 #define SLOTMATCH_CORE_MARKET_POLICIES_H_
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,12 @@ enum class TieRule : uint8_t { kNone, kTwins, kAll };
 using MinimumSet = uint64_t;
 inline constexpr size_t kMostMinimums = 64;
 
+// Which minimums each agent counts for, worked out once for all groups with one list of them.
+// Tables are numbered from 1. A list has none if it reads more than the agent, or has over eight
+// minimums.
+using MinimumTable = LargeVector<uint8_t>;
+inline constexpr size_t kMostMinimumTables = 8;
+
 struct Minimum {
   bool Counts(const Contract& contract) const {
     return !rule->eligible || rule->eligible->Holds(contract);
@@ -41,11 +48,17 @@ struct Minimum {
   std::string id;
 };
 
+inline MinimumSet CountedBy(std::span<const Minimum> minimums, const Contract& contract) {
+  MinimumSet set = 0;
+  for (size_t i = 0; i < minimums.size(); ++i) set |= MinimumSet{minimums[i].Counts(contract)} << i;
+  return set;
+}
+
 // Each of its groups has the pool's order as its own.
 struct Pool {
   std::string id;
   int32_t count = 0;
-  std::vector<GroupIndex> groups;
+  std::vector<GroupIndex> groups;  // Ascending.
 };
 
 // The seat that an agent has from an earlier round.

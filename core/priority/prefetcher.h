@@ -25,6 +25,10 @@ class Prefetcher {
       if (group.eligible() != nullptr) group.eligible()->Walk(add);
       for (size_t key = 0; group.rule != nullptr && key < group.rule->order_by.size(); ++key)
         group.rule->order_by[key].expression.Walk(add);
+      if (group.minimum_table != 0) {
+        table_ = market.data().minimum_tables[group.minimum_table].data();
+        continue;
+      }
       for (const Minimum& minimum : group.minimums) {
         if (minimum.rule->eligible) minimum.rule->eligible->Walk(add);
       }
@@ -35,6 +39,7 @@ class Prefetcher {
     PrefetchLine(&market_.data().first_contract[agent]);
     if (lottery_ != nullptr) lottery_->Prefetch(agent);
     if (!market_.holds().empty()) PrefetchLine(&market_.holds()[agent]);
+    if (table_ != nullptr) PrefetchLine(table_ + agent.value());
     for (const Column* column : agent_columns_) column->Prefetch(agent.value());
   }
 
@@ -55,6 +60,7 @@ class Prefetcher {
  private:
   const Market& market_;
   const Lottery* lottery_;
+  const uint8_t* table_ = nullptr;
   std::vector<const Column*> agent_columns_, contract_columns_;
 };
 

@@ -22,7 +22,7 @@ size_t Mechanism::working_bytes() const {
     const size_t minimums = market_.group(group).minimums.size();
     const size_t kinds = std::min<size_t>({size_t{1} << std::min<size_t>(minimums, 20), agents,
                                            size_t{1} + market_.group(group).count});
-    if (minimums > 0) bytes += minimums * 512 + kinds * (160 + minimums * 16);
+    if (minimums > 0) bytes += 1024 + minimums * 512 + kinds * (384 + minimums * 16);
   }
   if (policies.parties) {
     // Every contract may wait in each group of its branch.

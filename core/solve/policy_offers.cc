@@ -52,10 +52,12 @@ bool PolicyOffers::Advance(const Offer& offer, Proposal& next) const {
       uint64_t key = 0;
       if (!branches_.Passes(contract, group, key)) continue;
       next = {{{key, contract.index, agent}, group}};
+      branches_.Prefetch(group, contract);
       return true;
     }
     if (!held) continue;
     next = {{{0, contract.index, agent}, list.hold().group}, true};
+    branches_.Prefetch(list.hold().group, contract);
     return true;
   }
   return false;
@@ -67,9 +69,7 @@ void PolicyOffers::Run(Cohort cohort, size_t begin, size_t end, std::vector<Offe
   std::array<Proposal, kOffersAtATime> batch;
   while ((begin < end || !waiting.empty()) && !execution_.Cancelled()) {
     size_t size = 0;
-    const auto propose = [&](const Offer& offer) {
-      if (Advance(offer, batch[size])) branches_.PrefetchHeap(batch[size++].offer.group);
-    };
+    const auto propose = [&](const Offer& offer) { size += Advance(offer, batch[size]); };
     for (; size < batch.size() && !waiting.empty(); waiting.pop_back()) propose(waiting.back());
     for (; size < batch.size() && begin < end; ++begin) {
       if (market_.policies().stages) prefetcher_.Ahead(cohort, begin, end);

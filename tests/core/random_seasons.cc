@@ -14,6 +14,7 @@ class SeasonMaker {
 
   Season Make(int agents, int branches) {
     season_.parties = Uses(kParties);
+    season_.flags_of_agents = Below(2) == 0;
     season_.per_branch = Below(3) == 0;
     season_.per_family = Uses(kTies | kStages | kTickets) && Below(2) == 0;
     season_.agents.resize(agents / 2 + 1 + Below(agents - agents / 2));
@@ -60,7 +61,7 @@ class SeasonMaker {
       if (i + 1 < branch.groups.size() && Below(2) == 0)
         group.unfilled_to = static_cast<int>(i) + 1 + Below(branch.groups.size() - i - 1);
       if (Uses(kMinimums) && Below(3) != 0) {
-        for (int left = group.count; group.minimums.size() < 3 && Below(5) != 0;
+        for (int left = group.count; group.minimums.size() < 6 && Below(5) != 0;
              left -= group.minimums.back().first)
           group.minimums.emplace_back(Below(std::min(left, 2) + 1), Below(3));
       } else if (Uses(kTies) && !group.order.ranking && Below(3) != 0) {
@@ -77,7 +78,8 @@ class SeasonMaker {
                         .position = Below(12)};
     for (int i = 0; i < 2 * static_cast<int>(season_.branches.size()); ++i) {
       if (i % 2 == 0 || Below(3) == 0)
-        agent.list.push_back({i / 2, i % 2, Below(2) == 0 ? agent.scores : Scores(), Below(8)});
+        agent.list.push_back({i / 2, i % 2, Below(2) == 0 ? agent.scores : Scores(),
+                              season_.flags_of_agents ? agent.flags : Below(8)});
     }
     std::ranges::shuffle(agent.list, random_);
     agent.list.resize(
@@ -110,7 +112,7 @@ AttributeMap AttributesOf(const std::array<int, 3>& scores, int flags) {
   AttributeMap attributes;
   for (int i = 0; i < 3; ++i) {
     attributes[absl::StrCat("score", i)] = static_cast<double>(scores[i]);
-    attributes[FlagName(i)] = (flags >> i & 1) != 0;
+    if (flags != Season::kNone) attributes[FlagName(i)] = (flags >> i & 1) != 0;
   }
   return attributes;
 }
@@ -164,7 +166,7 @@ MarketSpec Season::ToSpec() const {
     if (agent.declined) spec.declined.push_back(agent.id);
     for (const Contract& each : agent.list)
       out.preferences.push_back({absl::StrCat("b", each.branch), TermsName(each.terms),
-                                 AttributesOf(each.scores, each.flags)});
+                                 AttributesOf(each.scores, flags_of_agents ? kNone : each.flags)});
     if (agent.held)
       spec.held.push_back({agent.id, absl::StrCat("b", agent.held->branch),
                            TermsName(agent.held->terms), absl::StrCat(agent.held->group + 1),

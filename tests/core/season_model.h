@@ -79,6 +79,7 @@ struct Season {
   std::vector<Branch> branches;
   std::vector<Pool> pools;
   bool parties = false, per_branch = false, per_family = false;
+  bool flags_of_agents = false;  // Each contract has its agent's flags, and the market says so.
   // The fallback takes pairs at most this far apart, nearest first or after the family's site.
   std::optional<int> fallback_reach;
   bool fallback_family_first = false;
