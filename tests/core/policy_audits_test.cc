@@ -63,9 +63,10 @@ Seating Damage(const Market& market, Seating seating, std::mt19937& random) {
     const BranchIndex branch = choice > 0 ? market.contract(agent, choice).branch
                                           : BranchIndex(random() % market.branches().size());
     const GroupIndex group = market.groups(branch).first + random() % market.groups(branch).size();
-    seating[agent] = choice > 0 || falls_back ? Seat{choice, group}
-                     : random() % 2 == 0      ? market.held_seat(agent)
-                                              : Seat();
+    seating[agent] = choice > 0 || (falls_back && !market.Lists(agent, branch))
+                         ? Seat{choice, group}
+                     : random() % 2 == 0 ? market.held_seat(agent)
+                                         : Seat();
   }
   return seating;
 }
@@ -171,11 +172,26 @@ TEST(Check, WithholdsEveryOtherFallback) {
   EXPECT_GT(withheld, 1000);
 }
 
+// The pair fits at x only without ana, who leaves it only if cai leaves y, who does so only if x
+// has skipped the pair.
+MarketSpec WithoutAStableOutcome() {
+  const auto party = [](const char* id, double size, double x, double y,
+                        std::vector<PreferenceSpec> list) {
+    return AgentSpec{id, {{"party", size}, {"x", x}, {"y", y}}, std::move(list)};
+  };
+  return {.agents = {party("ana", 1, 1, 2, {{"y"}, {"x"}}), party("ben", 2, 2, 9, {{"x"}}),
+                     party("cai", 1, 3, 1, {{"x"}, {"y"}})},
+          .branches = {{"x", {}, {{.count = 2, .order_by = "x"}}},
+                       {"y", {}, {{.count = 1, .order_by = "y"}}}},
+          .size = "party"};
+}
+
 TEST(Explain, HasASentenceForEveryReasonAndNamesNobodyElse) {
   std::set<Reason> reasons;
   for (unsigned seed = 0; seed < 1600; ++seed) {
     std::mt19937 random(seed);
-    const Cleared cleared(RandomSeason(SomePolicies(seed), 10, 3, random).ToSpec());
+    const Cleared cleared(seed == 0 ? WithoutAStableOutcome()
+                                    : RandomSeason(SomePolicies(seed), 10, 3, random).ToSpec());
     const Execution execution;
     MemoryMeter memory(execution);
     for (const AgentIndex agent : cleared.market.agents()) {
