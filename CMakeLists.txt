@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(slotmatch VERSION 1.0.0 LANGUAGES C CXX
+project(slotmatch VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Clears matching markets with slot-specific priorities")
 
 option(SLOTMATCH_BUILD_PROGRAMS "Build slotmatch and slotmatch-server" ${PROJECT_IS_TOP_LEVEL})

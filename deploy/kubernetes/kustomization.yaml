@@ -9,4 +9,4 @@ resources:
   - disruption-budget.yaml
 images:
   - name: slotmatch
-    newTag: 1.0.0
+    newTag: 1.1.0
