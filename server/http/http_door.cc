@@ -138,12 +138,8 @@ class HttpDoor final : public Door {
 
   // The server has ended every call, and they are given a moment to say so.
   ~HttpDoor() override {
-    if (!thread_.joinable()) return;
-    asio::post(loop_, [this] {
-      stop_at_ = absl::Now() + absl::Milliseconds(500);
-      Sweep();
-    });
-    thread_.join();
+    stopping_ = true;
+    if (thread_.joinable()) thread_.join();
   }
 
   absl::Status Listen(const std::string& address) {
@@ -238,7 +234,8 @@ class HttpDoor final : public Door {
   // Closes the connections whose time is up.
   void Sweep() {
     const absl::Time now = absl::Now();
-    const bool stopping = stop_at_ != absl::InfiniteFuture();
+    const bool stopping = stopping_;
+    if (stopping) stop_at_ = std::min(stop_at_, now + absl::Milliseconds(500));
     if (!stopping || !connections_.empty()) {
       timer_.expires_after(std::chrono::milliseconds(stopping ? 5 : 100));
       timer_.async_wait([this](SocketError error) {
@@ -258,7 +255,7 @@ class HttpDoor final : public Door {
   Dispatcher& dispatcher_;
   const size_t most_connections_;
   int port_ = 0;
-  std::atomic<bool> healthy_ = true, listening_ = true;
+  std::atomic<bool> healthy_ = true, listening_ = true, stopping_ = false;
   std::atomic<size_t> open_connections_ = 0;
 
   // These are the thread's alone once it runs.
