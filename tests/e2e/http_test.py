@@ -146,6 +146,20 @@ class Answers(unittest.TestCase):
             self.assertEqual((server.metric("slotmatch_calls_total"), server.metric("slotmatch_solve_duration_seconds_count")), (3, 1))
             self.assertNotIn("secret", server.log_path.read_text() + server.metrics())
 
+    def test_both_doors_count_unstable_outcomes(self):
+        def agent(name, seats, *branches):
+            return {"id": name, "attributes": {"seats": seats}, "preferences": [{"branch": branch} for branch in branches]}
+
+        def branch(name, count, *ranked):
+            return {"id": name, "slots": [{"count": count, "ranking": {"contracts": [{"agent": each} for each in ranked]}}]}
+        # Whoever is seated, someone blocks.
+        market = {"size": "seats", "agents": [agent("a", 1, "y", "x"), agent("b", 1, "x", "y"), agent("pair", 2, "x")],
+                  "branches": [branch("x", 2, "a", "pair", "b"), branch("y", 1, "b", "a")], "lottery": {"seed": "s"}}
+        self.assertEqual(curl(url(self.server), body=SOLVE).status, 200)
+        self.assertTrue(curl(url(self.server), body={"market": market}).json()["outcome"]["unstable"])
+        self.assertTrue(self.server.stub.Solve(json_format.ParseDict({"market": market}, api.SolveRequest())).outcome.unstable)
+        self.assertEqual(self.server.metric("slotmatch_unstable_outcomes_total"), 2)
+
     def test_it_is_off_by_default_and_a_port_in_use_is_a_clear_failure(self):
         with Server() as server:
             self.assertNotIn("http_address", server.started)
