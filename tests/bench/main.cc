@@ -15,7 +15,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
-#include "client/messages/proto_reader.h"
+#include "client/io/market_file.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "server/service/market_decoder.h"
@@ -100,8 +100,7 @@ void Phases(const std::string& path) {
   const std::string bytes = (std::ostringstream() << std::ifstream(path).rdbuf()).str();
   Call call{.execution = {AvailableCpus()}};
   Stopwatch watch;
-  v1::Market message;
-  Require(ParseBinary(bytes, path, message).ok(), "cannot read the market");
+  const v1::Market message = ParseMarket({bytes}, path).value().market;
   watch.Lap("decode");
   const Market market = DecodeMarket(message, call).value();
   watch.Lap("validate");
