@@ -17,7 +17,8 @@ slotmatch_library(core
   market/draft.cc market/from_spec.cc market/group_policies.cc market/held_seats.cc
   market/id_table.cc market/market.cc market/near_misses.cc market/pools.cc market/rankings.cc
   market/rule_book.cc
-  priority/kinship.cc priority/lottery.cc priority/pair_order.cc priority/priority.cc
+  priority/kinship.cc priority/lottery.cc priority/pair_order.cc priority/pair_tree.cc
+  priority/priority.cc
   rules/bounds.cc rules/column.cc rules/compiler.cc rules/distance.cc rules/expression.cc
   solve/cumulative_offer.cc solve/fallback.cc solve/mechanism.cc solve/party_offers.cc
   solve/party_repair.cc solve/party_search.cc solve/pointers.cc solve/policy_offers.cc

@@ -1,10 +1,12 @@
 #include "core/check/fallback_check.h"
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 
 #include "core/base/sort.h"
 #include "core/base/status_macros.h"
-#include "core/priority/pair_order.h"
+#include "core/priority/pair_tree.h"
 
 namespace slotmatch {
 namespace {
@@ -32,16 +34,6 @@ class Countdown {
   std::vector<std::pair<uint32_t, int64_t>> changes_;
 };
 
-std::vector<BranchIndex> NotFull(const Market& market, const Standings& standings) {
-  std::vector<BranchIndex> branches;
-  for (const BranchIndex branch : market.branches()) {
-    int64_t filled = 0;
-    for (const GroupIndex group : market.groups(branch)) filled += standings[group].filled;
-    if (filled < market.seat_count(branch)) branches.push_back(branch);
-  }
-  return branches;
-}
-
 class Replay {
  public:
   Replay(const Priorities& priorities, const Seating& seating, const Standings& standings,
@@ -49,7 +41,7 @@ class Replay {
       : market_(priorities.market()),
         seating_(seating),
         execution_(execution),
-        order_(priorities, NotFull(market_, standings), execution),
+        order_(priorities),
         rooms_(market_.groups().size()),
         in_pool_(market_.pools().size(), 0),
         pool_rooms_(market_.pools().size()),
@@ -90,31 +82,21 @@ class Replay {
     return placements;
   }
 
+  // Each agent is checked against a tree of the branches. Where agents crowd together that prunes
+  // little, and each branch is checked against a tree of the agents in its place.
   absl::Status FindPassedOver(Findings& findings) {
     RETURN_IF_ERROR(execution_.Check());
-    FindClosingTurns();
-    constexpr size_t kAgentsAtATime = 4096;
-    std::vector<Faults<FallbackFault>> found(seating_.size() / kAgentsAtATime + 1);
-    RETURN_IF_ERROR(
-        ParallelFor(execution_, seating_.size(), kAgentsAtATime, [&](size_t begin, size_t end) {
-          Pair own, pair;
-          std::vector<uint32_t> nodes;
-          for (AgentIndex agent(begin); agent < AgentIndex(end); ++agent) {
-            const Seat& seat = seating_[agent];
-            if ((seat.matched() && !market_.IsFallbackSeat(agent, seat)) ||
-                market_.declined(agent) || market_.hold(agent).exists())
-              continue;
-            own.contract = {};
-            if (seat.matched()) order_.Evaluate(agent, market_.group(seat.group).branch, own);
-            if (WasPassedOver(agent, own, pair, nodes))
-              found[begin / kAgentsAtATime].Add({FallbackFault::kPassedOver, pair.contract});
-          }
-        }));
-    for (const Faults<FallbackFault>& part : found) findings.fallback.Add(part);
-    return absl::OkStatus();
+    FindDeadlines();
+    constexpr size_t kNodesForEachAgent = 80;
+    ASSIGN_OR_RETURN(const bool done,
+                     Search(PairTree::kBranches,
+                            kNodesForEachAgent * items_[PairTree::kAgents].size(), findings));
+    return done ? absl::OkStatus() : Search(PairTree::kAgents, SIZE_MAX, findings).status();
   }
 
  private:
+  static constexpr uint32_t kNever = ~uint32_t{0};
+
   // Counts above the largest party are all alike.
   void Recount(BranchIndex branch, uint32_t turn) {
     int64_t spare = 0;
@@ -146,56 +128,88 @@ class Replay {
     return GroupIndex::None();
   }
 
-  void FindClosingTurns() {
-    closes_.resize(order_.nodes().size());
-    for (size_t i = closes_.size(); i-- > 0;) {
-      const PairOrder::Node& node = order_.nodes()[i];
-      if (!node.is_leaf()) {
-        closes_[i] = std::max(closes_[node.left], closes_[node.right]);
-        continue;
+  // A pair is of interest only before the turn at which its agent is seated, and before that at
+  // which its branch's seats run out.
+  void FindDeadlines() {
+    std::vector<uint32_t>& of_agents = deadlines_[PairTree::kAgents];
+    for (const AgentIndex agent : market_.agents()) {
+      const bool waits =
+          !market_.hold(agent).exists() && !market_.declined(agent) && !seating_[agent].listed();
+      of_agents.push_back(waits ? kNever : 0);
+      if (waits) items_[PairTree::kAgents].push_back(agent.value());
+    }
+    for (uint32_t turn = 0; turn < seats_.size(); ++turn)
+      of_agents[seats_[turn].contract.agent.value()] = turn + 1;
+    for (const BranchIndex branch : market_.branches()) {
+      uint32_t& deadline = deadlines_[PairTree::kBranches].emplace_back(0);
+      for (const GroupIndex group : market_.groups(branch)) {
+        const PoolIndex pool = market_.group(group).pool;
+        deadline =
+            std::max(deadline, std::min(rooms_[group].RunsOut(),
+                                        pool.exists() ? pool_rooms_[pool].RunsOut() : kNever));
       }
-      for (const BranchIndex branch : order_.branches(node)) {
-        for (const GroupIndex group : market_.groups(branch)) {
-          const PoolIndex pool = market_.group(group).pool;
-          closes_[i] = std::max(
-              closes_[i], std::min(rooms_[group].RunsOut(),
-                                   pool.exists() ? pool_rooms_[pool].RunsOut() : ~uint32_t{0}));
-        }
-      }
+      if (deadline > 0) items_[PairTree::kBranches].push_back(branch.value());
     }
   }
 
-  // Whether `pair` comes before the agent's own, and before the seats ran out at turn `closes`.
-  bool IsInTime(const Pair& pair, const Pair& own, uint32_t closes) const {
-    return closes > 0 && (!own.contract.exists() || order_.Before(pair, own)) &&
-           (closes > seats_.size() || order_.Before(pair, seats_[closes - 1]));
+  bool IsInTime(const Pair& pair, uint32_t deadline) const {
+    return deadline > 0 && (deadline == kNever || order_.Before(pair, seats_[deadline - 1]));
+  }
+
+  // Returns false, with no findings, if that takes more than `most` nodes.
+  absl::StatusOr<bool> Search(PairTree::Side side, size_t most, Findings& findings) const {
+    const PairTree tree(order_, side, items_[side], execution_);
+    std::vector<uint32_t> latest(tree.nodes().size());  // Each node's deadline.
+    for (size_t i = latest.size(); i-- > 0;) {
+      const PairTree::Node& node = tree.nodes()[i];
+      if (!node.is_leaf()) latest[i] = std::max(latest[node.left], latest[node.right]);
+      for (size_t k = 0; node.is_leaf() && k < tree.items(node).size(); ++k)
+        latest[i] = std::max(latest[i], deadlines_[side][tree.items(node)[k]]);
+    }
+    constexpr size_t kAtATime = 256;
+    const std::vector<uint32_t>& partners = items_[PairTree::Other(side)];
+    std::vector<Faults<FallbackFault>> found(partners.size() / kAtATime + 1);
+    std::atomic<size_t> visited = 0;
+    RETURN_IF_ERROR(ParallelFor(
+        execution_, latest.empty() ? 0 : partners.size(), kAtATime, [&](size_t begin, size_t end) {
+          Pair pair;
+          for (size_t i = begin; i < end && visited <= most; ++i) {
+            size_t nodes = 0;
+            if (WasPassedOver(tree, side, latest, partners[i], pair, nodes))
+              found[begin / kAtATime].Add({FallbackFault::kPassedOver, pair.contract});
+            visited += nodes;
+          }
+        }));
+    if (visited > most) return false;
+    for (const Faults<FallbackFault>& part : found) findings.fallback.Add(part);
+    return true;
   }
 
   // If so, `pair` is the evidence.
-  bool WasPassedOver(AgentIndex agent, const Pair& own, Pair& pair,
-                     std::vector<uint32_t>& nodes) const {
-    const auto had_seat = [&](BranchIndex branch, uint32_t closes) {
-      if (!order_.Evaluate(agent, branch, pair) || !IsInTime(pair, own, closes) ||
-          market_.Lists(agent, branch))
+  bool WasPassedOver(const PairTree& tree, PairTree::Side side, const std::vector<uint32_t>& latest,
+                     uint32_t partner, Pair& pair, size_t& visited) const {
+    const uint32_t own = deadlines_[PairTree::Other(side)][partner];
+    const auto had_seat = [&](uint32_t item) {
+      if (!tree.Evaluate(partner, item, pair) ||
+          !IsInTime(pair, std::min(own, deadlines_[side][item])) ||
+          market_.Lists(pair.contract.agent, pair.contract.branch))
         return false;
       const auto turn = std::ranges::partition_point(
           seats_, [&](const Pair& seat) { return order_.Before(seat, pair); });
       return GroupAt(turn - seats_.begin(), pair.contract).exists();
     };
-    for (const BranchIndex branch : order_.FamilyBranches(agent)) {
-      if (had_seat(branch, ~uint32_t{0})) return true;
-    }
-    for (nodes.assign(closes_.empty() ? 0 : 1, 0); !nodes.empty() && !execution_.Cancelled();) {
-      const uint32_t index = nodes.back();
-      nodes.pop_back();
-      if (!order_.Bound(agent, index, pair) || !IsInTime(pair, own, closes_[index])) continue;
-      const PairOrder::Node& node = order_.nodes()[index];
-      if (!node.is_leaf()) {
-        nodes.insert(nodes.end(), {node.left, node.right});
+    if (std::ranges::any_of(tree.Kin(partner), had_seat)) return true;
+    std::array<uint32_t, 64> pending = {0};  // At most one for each level of the tree.
+    for (size_t count = 1; count > 0 && !execution_.Cancelled(); ++visited) {
+      const uint32_t index = pending[--count];
+      if (!tree.Bound(partner, index, pair) || !IsInTime(pair, std::min(own, latest[index])))
         continue;
-      }
-      for (const BranchIndex branch : order_.branches(node)) {
-        if (had_seat(branch, closes_[index])) return true;
+      const PairTree::Node& node = tree.nodes()[index];
+      if (node.is_leaf()) {
+        if (std::ranges::any_of(tree.items(node), had_seat)) return true;
+      } else {
+        pending[count++] = node.left;
+        pending[count++] = node.right;
       }
     }
     return false;
@@ -212,8 +226,7 @@ class Replay {
   IndexedVector<PoolIndex, int64_t> in_pool_;
   IndexedVector<PoolIndex, Countdown> pool_rooms_;
   IndexedVector<GroupIndex, int64_t> received_;
-  std::vector<uint32_t>
-      closes_;  // By node: the first turn at which none of its branches has a seat.
+  std::array<std::vector<uint32_t>, 2> items_, deadlines_;  // By side.
 };
 
 }  // namespace

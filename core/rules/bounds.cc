@@ -80,20 +80,22 @@ Bounds OfDistance(const Bounds& lat1, const Bounds& lon1, const Bounds& lat2, co
 
 }  // namespace
 
-Bounder::Bounder(const Expression& expression, std::vector<const Column*>& columns)
+Bounder::Bounder(const Expression& expression, bool over_branches,
+                 std::vector<const Column*>& columns)
     : expression_(&expression) {
-  if (expression.column != nullptr && expression.column->scope() == Scope::kBranch) {
-    reads_branch_ = true;
+  if (expression.column != nullptr &&
+      (expression.column->scope() == Scope::kBranch) == over_branches) {
+    varies_ = true;
     column_ = std::ranges::find(columns, expression.column) - columns.begin();
     if (column_ == columns.size()) columns.push_back(expression.column);
   }
   operands_.reserve(expression.operands.size());
   for (const Expression& operand : expression.operands)
-    reads_branch_ |= operands_.emplace_back(operand, columns).reads_branch_;
+    varies_ |= operands_.emplace_back(operand, over_branches, columns).varies_;
 }
 
 Bounds Bounder::Over(const Contract& contract, std::span<const Bounds> box) const {
-  if (!reads_branch_) return Bounds::Of(expression_->Evaluate(contract));
+  if (!varies_) return Bounds::Of(expression_->Evaluate(contract));
   Bounds bounds = operands_.empty() ? box[column_] : Compute(contract, box);
   if (bounds.missing && !std::isnan(expression_->if_missing)) {
     bounds.Add(Bounds::Of(expression_->if_missing));

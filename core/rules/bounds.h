@@ -1,4 +1,5 @@
-// Bounds on an expression's values over many branches at once, for one agent.
+// Bounds on an expression's values for one agent at many branches, or for many agents at one
+// branch.
 
 #ifndef SLOTMATCH_CORE_RULES_BOUNDS_H_
 #define SLOTMATCH_CORE_RULES_BOUNDS_H_
@@ -31,17 +32,19 @@ struct Bounds {
 
 class Bounder {
  public:
-  // Adds the branches' columns that the expression reads to `columns`, unless they are there.
-  Bounder(const Expression& expression, std::vector<const Column*>& columns);
+  // Adds the columns that the expression reads of the many, branches or else agents, to `columns`,
+  // unless they are there.
+  Bounder(const Expression& expression, bool over_branches, std::vector<const Column*>& columns);
 
-  // Bounds that hold for `contract` at any branch whose values of `columns` lie within `box`.
+  // Bounds that hold for `contract` with any of the many whose values of `columns` lie within
+  // `box`.
   Bounds Over(const Contract& contract, std::span<const Bounds> box) const;
 
  private:
   Bounds Compute(const Contract& contract, std::span<const Bounds> box) const;
 
   const Expression* expression_;
-  bool reads_branch_ = false;
+  bool varies_ = false;
   size_t column_ = 0;
   std::vector<Bounder> operands_;
 };

@@ -5,48 +5,112 @@
 
 #include "core/base/status_macros.h"
 #include "core/choice/vacancies.h"
-#include "core/priority/pair_order.h"
+#include "core/priority/pair_tree.h"
 
 namespace slotmatch {
 namespace {
 
-std::vector<BranchIndex> WithVacancies(const Market& market, const Vacancies& vacancies) {
-  std::vector<BranchIndex> branches;
-  for (const BranchIndex branch : market.branches()) {
-    if (vacancies.Spare(branch) > 0) branches.push_back(branch);
-  }
-  return branches;
-}
-
-// The branches that still have a seat.
-class OpenBranches {
+class Placer {
  public:
-  OpenBranches(const Priorities& priorities, Vacancies& vacancies, const Execution& execution)
+  Placer(const Priorities& priorities, const Execution& execution, Seating& seating)
       : market_(priorities.market()),
-        vacancies_(vacancies),
         execution_(execution),
-        order_(priorities, WithVacancies(market_, vacancies), execution),
-        leaf_(market_.branches().size(), kClosed) {
-    for (const PairOrder::Node& node : order_.nodes()) {
-      for (const BranchIndex branch : order_.branches(node)) leaf_[branch] = open_.size();
-      open_.push_back(node.end - node.begin);
+        seating_(seating),
+        order_(priorities),
+        vacancies_(market_) {
+    is_open_[PairTree::kAgents].resize(seating.size());
+    for (const AgentIndex agent : market_.agents()) {
+      if (seating[agent].matched()) vacancies_.Add(agent, seating[agent].group);
+      is_open_[PairTree::kAgents][agent.value()] =
+          !seating[agent].matched() && !market_.declined(agent);
     }
+    for (const BranchIndex branch : market_.branches())
+      is_open_[PairTree::kBranches].push_back(vacancies_.Spare(branch) > 0);
   }
 
-  const PairOrder& order() const { return order_; }
-  bool empty() const { return open_.empty() || open_[0] == 0; }
+  // Goes down the pairs, with `side` in the tree and the other in the heap. Returns false once it
+  // has looked again much more often than it has seated anyone; `patience` scales that.
+  absl::StatusOr<bool> Run(PairTree::Side side, size_t patience) {
+    Plant(side);
+    const PairTree::Side other = PairTree::Other(side);
+    const std::vector<uint32_t> partners = OpenItems(other);
+    std::vector<Pair> waiting(partners.size());
+    RETURN_IF_ERROR(ParallelFor(execution_, partners.size(), 512, [&](size_t begin, size_t end) {
+      Scratch scratch;
+      for (size_t i = begin; i < end; ++i) FindFirst(partners[i], waiting[i], scratch);
+    }));
+    for (size_t i = 0; i < partners.size(); ++i)
+      is_open_[other][partners[i]] = waiting[i].contract.exists();
+    std::erase_if(waiting, [](const Pair& pair) { return !pair.contract.exists(); });
 
+    const auto later = [&](const Pair& a, const Pair& b) { return order_.Before(b, a); };
+    for (auto end = waiting.begin(); end != waiting.end() && !execution_.Cancelled();)
+      std::push_heap(waiting.begin(), ++end, later);
+    size_t credit = patience * (4 + (partners.size() + leaf_.size()) / 4);
+    for (Scratch scratch; !waiting.empty() && open_below_[0] > 0;) {
+      RETURN_IF_ERROR(execution_.Check());
+      std::ranges::pop_heap(waiting, later);
+      const Contract contract = waiting.back().contract;
+      if (const GroupIndex group = GroupFor(contract, scratch); group.exists()) {
+        Seat(contract, group);
+        credit += 4 * patience;
+      } else if (credit-- == 0) {
+        return false;
+      }
+      const uint32_t partner =
+          other == PairTree::kAgents ? contract.agent.value() : contract.branch.value();
+      if (is_open_[other][partner] && FindFirst(partner, waiting.back(), scratch)) {
+        std::ranges::push_heap(waiting, later);
+      } else {
+        is_open_[other][partner] = false;
+        waiting.pop_back();
+      }
+    }
+    return true;
+  }
+
+ private:
   // Working memory for one thread.
   struct Scratch {
     Pair candidate;
-    std::vector<Pair> bounds = std::vector<Pair>(2 * 32);  // Two for each level of the tree.
+    std::array<std::array<Pair, 2>, 32> bounds;  // For each level of the tree.
     std::vector<int64_t> rooms;
   };
+
+  std::vector<uint32_t> OpenItems(PairTree::Side side) const {
+    std::vector<uint32_t> items;
+    for (size_t item = 0; item < is_open_[side].size(); ++item) {
+      if (is_open_[side][item]) items.push_back(item);
+    }
+    return items;
+  }
+
+  void Plant(PairTree::Side side) {
+    side_ = side;
+    tree_.emplace(order_, side, OpenItems(side), execution_);
+    leaf_.clear();
+    open_below_.assign(std::max<size_t>(tree_->nodes().size(), 1), 0);
+    for (size_t i = 0; i < tree_->nodes().size(); ++i) {
+      const PairTree::Node& node = tree_->nodes()[i];
+      open_below_[i] = node.end - node.begin;
+      if (!node.is_leaf()) continue;
+      for (const uint32_t item : tree_->items(node)) leaf_[item] = i;
+    }
+  }
+
+  void Close(PairTree::Side side, uint32_t item) {
+    if (!is_open_[side][item]) return;
+    is_open_[side][item] = false;
+    if (side != side_) return;
+    for (uint32_t node = leaf_.at(item); node != 0; node = tree_->nodes()[node].parent)
+      --open_below_[node];
+    --open_below_[0];
+  }
 
   // The group that would take the contract, if any.
   GroupIndex GroupFor(const Contract& contract, Scratch& scratch) const {
     const int32_t size = market_.size(contract.agent);
-    if (leaf_[contract.branch] == kClosed || vacancies_.Spare(contract.branch) < size)
+    if (seating_[contract.agent].matched() || vacancies_.Spare(contract.branch) < size)
       return GroupIndex::None();
     vacancies_.Rooms(contract.branch, scratch.rooms);
     const IndexRange<GroupIndex> groups = market_.groups(contract.branch);
@@ -57,112 +121,77 @@ class OpenBranches {
     return GroupIndex::None();
   }
 
-  // Sets `best` to the agent's first pair that has a seat, and returns whether there is one.
-  bool FindFirst(AgentIndex agent, Pair& best, Scratch& scratch) const {
+  void Seat(const Contract& contract, GroupIndex group) {
+    seating_[contract.agent] = {0, group};
+    vacancies_.Add(contract.agent, group);
+    Close(PairTree::kAgents, contract.agent.value());
+    if (vacancies_.Spare(contract.branch) > 0) return;
+    Close(PairTree::kBranches, contract.branch.value());
+    const PoolIndex pool = market_.group(group).pool;
+    if (!pool.exists() || vacancies_.taken(group) >= market_.group(group).count) return;
+    for (const GroupIndex each : market_.pool(pool).groups)
+      Close(PairTree::kBranches, market_.group(each).branch.value());
+  }
+
+  // Sets `best` to the partner's first pair that has a seat, and returns whether there is one.
+  bool FindFirst(uint32_t partner, Pair& best, Scratch& scratch) const {
     best.contract = {};
-    for (const BranchIndex branch : order_.FamilyBranches(agent))
-      Consider(agent, branch, best, scratch);
-    if (!empty()) Descend(agent, 0, 0, best, scratch);
+    for (const uint32_t item : tree_->Kin(partner)) Consider(partner, item, best, scratch);
+    if (open_below_[0] > 0) Descend(partner, 0, 0, best, scratch);
     return best.contract.exists();
   }
 
-  void Seat(const Contract& contract, GroupIndex group) {
-    vacancies_.Add(contract.agent, group);
-    if (vacancies_.Spare(contract.branch) > 0) return;
-    Close(contract.branch);
-    const PoolIndex pool = market_.group(group).pool;
-    if (!pool.exists() || vacancies_.taken(group) >= market_.group(group).count) return;
-    for (const GroupIndex other : market_.pool(pool).groups) Close(market_.group(other).branch);
-  }
-
- private:
-  static constexpr uint32_t kClosed = ~uint32_t{0};
-
-  void Close(BranchIndex branch) {
-    uint32_t node = std::exchange(leaf_[branch], kClosed);
-    if (node == kClosed) return;
-    for (; node != 0; node = order_.nodes()[node].parent) --open_[node];
-    --open_[0];
-  }
-
-  void Consider(AgentIndex agent, BranchIndex branch, Pair& best, Scratch& scratch) const {
+  void Consider(uint32_t partner, uint32_t item, Pair& best, Scratch& scratch) const {
     Pair& pair = scratch.candidate;
-    if (leaf_[branch] != kClosed && order_.Evaluate(agent, branch, pair) &&
-        (!best.contract.exists() || order_.Before(pair, best)) && !market_.Lists(agent, branch) &&
+    if (is_open_[side_][item] && tree_->Evaluate(partner, item, pair) &&
+        (!best.contract.exists() || order_.Before(pair, best)) &&
+        !market_.Lists(pair.contract.agent, pair.contract.branch) &&
         GroupFor(pair.contract, scratch).exists())
       std::swap(pair, best);
   }
 
-  void Descend(AgentIndex agent, uint32_t index, size_t depth, Pair& best, Scratch& scratch) const {
-    const PairOrder::Node& node = order_.nodes()[index];
+  void Descend(uint32_t partner, uint32_t index, size_t depth, Pair& best, Scratch& scratch) const {
+    const PairTree::Node& node = tree_->nodes()[index];
     if (execution_.Cancelled()) return;
     if (node.is_leaf()) {
-      for (const BranchIndex branch : order_.branches(node)) Consider(agent, branch, best, scratch);
+      for (const uint32_t item : tree_->items(node)) Consider(partner, item, best, scratch);
       return;
     }
     const std::array children = {node.left, node.right};
-    // With one way to go, the next level's bounds are as cheap and tighter.
-    for (size_t side = 0; side < 2; ++side) {
-      if (open_[children[1 - side]] == 0)
-        return Descend(agent, children[side], depth + 1, best, scratch);
-    }
-    Pair* bounds = &scratch.bounds[2 * depth];
-    const std::array eligible = {order_.Bound(agent, node.left, bounds[0]),
-                                 order_.Bound(agent, node.right, bounds[1])};
+    std::array<Pair, 2>& bounds = scratch.bounds[depth];
+    std::array<bool, 2> eligible = {};
+    for (size_t i = 0; i < 2; ++i)
+      eligible[i] = open_below_[children[i]] > 0 && tree_->Bound(partner, children[i], bounds[i]);
     const size_t first = eligible[0] && eligible[1] && order_.Before(bounds[1], bounds[0]) ? 1 : 0;
-    for (const size_t side : {first, 1 - first}) {
-      if (eligible[side] && (!best.contract.exists() || order_.Before(bounds[side], best)))
-        Descend(agent, children[side], depth + 1, best, scratch);
+    for (const size_t i : {first, 1 - first}) {
+      if (eligible[i] && (!best.contract.exists() || order_.Before(bounds[i], best)))
+        Descend(partner, children[i], depth + 1, best, scratch);
     }
   }
 
   const Market& market_;
-  Vacancies& vacancies_;
   const Execution& execution_;
+  Seating& seating_;
   const PairOrder order_;
-  IndexedVector<BranchIndex, uint32_t> leaf_;
-  std::vector<uint32_t> open_;  // By node.
+  Vacancies vacancies_;
+  std::array<std::vector<bool>, 2>
+      is_open_;  // By side: those that may yet be in a pair that is seated.
+  PairTree::Side side_ = PairTree::kBranches;
+  std::optional<PairTree> tree_;
+  absl::flat_hash_map<uint32_t, uint32_t> leaf_;  // Of each item.
+  std::vector<uint32_t> open_below_;              // By node.
 };
 
 }  // namespace
 
 absl::Status PlaceByFallback(const Priorities& priorities, const Execution& execution,
                              Seating& seating) {
-  const Market& market = priorities.market();
-  Vacancies vacancies(market);
-  std::vector<Pair> waiting;
-  for (const AgentIndex agent : market.agents()) {
-    if (seating[agent].matched()) {
-      vacancies.Add(agent, seating[agent].group);
-    } else if (!market.declined(agent)) {
-      waiting.push_back({{.agent = agent}});
-    }
+  Placer placer(priorities, execution, seating);
+  PairTree::Side side = PairTree::kBranches;
+  for (size_t patience = 1;; patience *= 2, side = PairTree::Other(side)) {
+    ASSIGN_OR_RETURN(const bool done, placer.Run(side, patience));
+    if (done) return execution.Check();
   }
-  OpenBranches branches(priorities, vacancies, execution);
-  RETURN_IF_ERROR(ParallelFor(execution, waiting.size(), 1024, [&](size_t begin, size_t end) {
-    OpenBranches::Scratch scratch;
-    for (size_t i = begin; i < end; ++i)
-      branches.FindFirst(waiting[i].contract.agent, waiting[i], scratch);
-  }));
-  std::erase_if(waiting, [](const Pair& pair) { return !pair.contract.exists(); });
-
-  const auto later = [&](const Pair& a, const Pair& b) { return branches.order().Before(b, a); };
-  for (auto end = waiting.begin(); end != waiting.end() && !execution.Cancelled();)
-    std::push_heap(waiting.begin(), ++end, later);
-  OpenBranches::Scratch scratch;
-  while (!waiting.empty() && !branches.empty() && !execution.Cancelled()) {
-    std::ranges::pop_heap(waiting, later);
-    const Contract contract = waiting.back().contract;
-    if (const GroupIndex group = branches.GroupFor(contract, scratch); group.exists()) {
-      seating[contract.agent] = {0, group};
-      branches.Seat(contract, group);
-    } else if (branches.FindFirst(contract.agent, waiting.back(), scratch)) {
-      std::ranges::push_heap(waiting, later);
-      continue;
-    }
-    waiting.pop_back();
-  }
-  return execution.Check();
 }
 
 }  // namespace slotmatch

@@ -1,6 +1,8 @@
 // The fallback, without its list of all pairs. Each unmatched agent waits in a heap with their
 // first pair that has a seat. Seats only ever run out, so an agent whose turn comes either still
-// has that seat or looks for their next. Memory grows with agents + branches.
+// has that seat or looks for their next. Where agents crowd together, they all want the same seats
+// and keep looking again. The branches then take over the heap, each with its first agent, and so
+// on by turns. Memory grows with agents + branches.
 
 #ifndef SLOTMATCH_CORE_SOLVE_FALLBACK_H_
 #define SLOTMATCH_CORE_SOLVE_FALLBACK_H_

@@ -31,10 +31,9 @@ size_t Mechanism::working_bytes() const {
       bytes += 96 + size_t{market_.groups(branch).size()} * 48;
   }
   if (policies.fallback) {
-    size_t columns = 0;
-    for (const auto& column : market_.data().columns) columns += column->scope() == Scope::kBranch;
-    bytes += agents * (128 + 8 * market_.data().fallback->order_by.size()) +
-             market_.branches().size() * (192 + 48 * columns);
+    const size_t each =
+        256 + 8 * market_.data().fallback->order_by.size() + 32 * market_.data().columns.size();
+    bytes += (agents + market_.branches().size()) * each;
   }
   return bytes;
 }

@@ -377,6 +377,23 @@ TEST(Policies, FaultsNameTheFieldAndTheCause) {
   }
 }
 
+// Agents in one place all want the same branches, so the solver and the check both turn to a tree
+// of the agents. Each is nearer than the next, and so has the next branch along.
+TEST(Fallback, PlacesACrowdAndChecksIt) {
+  constexpr int kAgents = 600;
+  MarketSpec spec{.seed = "1", .fallback = FallbackSpec{.order_by = "branch.at - at"}};
+  for (int i = 0; i < kAgents; ++i) {
+    spec.agents.push_back({absl::StrCat("a", i), {{"at", -i * 1.0}}});
+    spec.branches.push_back({absl::StrCat("b", i), {{"at", i * 1024.0}}, {{.count = 1}}});
+  }
+  const Cleared cleared(spec);
+  for (int i = 0; i < kAgents; ++i)
+    ASSERT_EQ(cleared.clearing.seating[AgentIndex(i)], (Seat{0, GroupIndex(i)}));
+  Seating swapped = cleared.clearing.seating;
+  std::swap(swapped[AgentIndex(kAgents - 2)], swapped[AgentIndex(kAgents - 1)]);
+  EXPECT_TRUE(IsFailedCheck(ClearAs(cleared.market, swapped).status()));
+}
+
 // The bounds that spare the fallback most pairs must hold for every branch that they cover.
 TEST(Fallback, BoundsChangeNothing) {
   const char* const keys[] = {"distance(lat, lon, branch.lat, branch.lon)",
