@@ -54,7 +54,7 @@ std::string GroupNote(const v1::SlotGroupOutcome& group) {
   };
   note(group.capacity() - group.count(), "passed on to it");
   note(group.held(), "kept");
-  note(group.held_over(), "over, as holders stay");
+  note(group.held_over(), "over, as earlier seats stay");
   note(group.tied_over(), "over, on a tie");
   return notes.empty() ? "" : absl::StrCat("(", absl::StrJoin(notes, "; "), ")");
 }

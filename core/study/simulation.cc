@@ -52,8 +52,9 @@ absl::StatusOr<Simulation> Simulate(const Market& market, const StudyPlan& plan,
       CutoffSpread& spread = simulation.cutoffs[group];
       spread.capacity.Add(standing.capacity);
       spread.filled.Add(standing.filled);
-      if (!standing.full() || !standing.cutoff.exists()) continue;
+      if (!standing.full() || standing.filled == 0) continue;
       ++spread.times_full;
+      if (!standing.cutoff.exists()) continue;  // Holders fill it.
       spread.times_tied += standing.tie_at_cutoff;
       drawn[group].reserve(plan.draws);
       drawn[group].push_back(

@@ -8,7 +8,7 @@ function fillCells(filled, capacity, cutoff, notFull = "not full") {
 }
 
 function groupNote({held, held_over: heldOver, tied_over: tiedOver}) {
-  return [held && `${number(held)} kept`, heldOver && `${number(heldOver)} over, as holders stay`,
+  return [held && `${number(held)} kept`, heldOver && `${number(heldOver)} over, as earlier seats stay`,
     tiedOver && `${number(tiedOver)} over, on a tie`].filter(Boolean).join("; ");
 }
 
@@ -17,7 +17,9 @@ function solveReport() {
   const origins = summary.origins || {};
   const noted = groups.some(groupNote);
   const minimums = groups.flatMap(({branch, slot, minimums = []}) => minimums.map((minimum) => ({branch, slot, ...minimum})));
-  const empty = Math.max(0, summary.seats - groups.reduce((sum, group) => sum + group.filled - (group.tied_over || 0), 0));
+  const left = new Map();
+  for (const {branch, count, filled, tied_over: tied = 0} of groups) left.set(branch, (left.get(branch) || 0) + count - filled + tied);
+  const empty = [...left.values()].reduce((sum, seats) => sum + Math.max(0, seats), 0);
   return ["Outcome",
     cards([[number(summary.agents), "agents"], [number(summary.matched), "matched"],
       [percent((summary.matched_by_choice[0] || 0) / summary.agents), "got their first choice"],
