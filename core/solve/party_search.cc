@@ -64,15 +64,18 @@ class Search {
     limit_ = pointers_.work() + kEffort;
     std::vector<Member> seeds(pointers_.unsettled().begin(), pointers_.unsettled().end());
     std::ranges::sort(seeds, {}, [&](Member each) { return rank_[each]; });
+    std::vector<bool> tried(pointers_.size());
     for (const Member seed : seeds) {
       if (pointers_.Target(seed) == pointers_.place(seed)) continue;
-      if (!FindPart(seed)) return;
+      if (Exhausted()) return;
+      if (tried[seed] || !FindPart(seed)) continue;
+      for (const Member member : part_) tried[member] = true;
       std::vector<uint32_t> before;
       before.reserve(part_.size());
       for (const Member member : part_) before.push_back(pointers_.place(member));
       if (Try(0)) continue;
       for (size_t i = 0; i < part_.size(); ++i) pointers_.Move(part_[i], before[i]);
-      return pointers_.Refresh();
+      pointers_.Refresh();
     }
   }
 
