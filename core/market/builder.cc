@@ -270,6 +270,8 @@ void MarketBuilder::WarnOfIncentives() {
   for (const auto& [used, what] :
        {std::pair{policies.ties, "admit_ties or admit_twins"},
         {policies.kinship && policies.stages, "family.seated or families.follow"},
+        {policies.fallback && policies.stages && policies.held,
+         "a fallback with stages and held seats"},
         {policies.parties, "size"}}) {
     if (!used) continue;
     draft_.Caution(
