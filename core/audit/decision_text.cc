@@ -155,8 +155,11 @@ std::string OnTie(const Market& market, const Decision& decision, const std::str
       who, " tied for the last seat", decision.keys.empty() ? "" : " on ",
       Values(decision, decision.keys.size()),
       twins ? " with a member of their family, who shares their lottery number" : "",
-      ". All who tie", twins ? " in that way" : "", " are admitted, which filled ", decision.filled,
-      " of ", Count(decision.capacity, "seat"), ".");
+      ". All who tie", twins ? " in that way" : "", " are admitted",
+      decision.filled > decision.capacity ? absl::StrCat(", which made ", decision.filled, " for ",
+                                                         Count(decision.capacity, "seat"))
+                                          : "",
+      ".");
 }
 
 // What follows "At north, ".
@@ -181,19 +184,24 @@ std::string Answer(const Market& market, const Decision& decision, const std::st
           decision.capacity == 1 ? AllSeats(1) : "one of " + Count(decision.capacity, "seat"),
           of_pool, ".", grounds());
     case Reason::kAdmittedAtCutoff:
-      // A larger party, or an agent of another stage, may be waiting with higher priority.
-      return AtCutoff(decision, who, of_pool) +
-             (market.policies().parties || market.policies().stages || !of_pool.empty()
-                  ? ""
-                  : " Nobody left waiting has higher priority.");
+      // A larger party, an agent of another stage, or one whom a full branch refused may be waiting
+      // with higher priority.
+      return AtCutoff(decision, who, of_pool) + (market.policies().parties ||
+                                                         market.policies().stages ||
+                                                         market.policies().held || !of_pool.empty()
+                                                     ? ""
+                                                     : " Nobody left waiting has higher priority.");
     case Reason::kKept:
       return absl::StrCat(who, " already held this seat, and a held seat is never taken away.");
     case Reason::kAdmittedOnTie:
       return OnTie(market, decision, who);
     case Reason::kAdmittedForMinimum:
+      if (decision.minimum == nullptr)
+        return absl::StrCat(
+            who, " counts for several minimums, and was needed to meet them when their turn came.");
       return absl::StrCat(who, " counts for the minimum ", Quote(decision.minimum->id), " of ",
                           Count(decision.minimum->count, "seat"),
-                          ", which was not yet met when their turn came.");
+                          ", and was needed to meet the minimums when their turn came.");
     case Reason::kPlacedByFallback:
       return absl::StrCat(
           "a seat was left after every list had been tried. It was the first open to ", who,
@@ -241,8 +249,10 @@ std::string DecisionText(const Market& market, const Decision& decision) {
                         "they did not list.");
   if (decision.reason == Reason::kNoFallbackSeat)
     return absl::StrCat(
-        "Among the places that ", who,
-        " did not list, none that is open to them had a seat left when their turn came.");
+        "Among the places that ", who, " did not list, none that is open to them had ",
+        market.size(contract.agent) == 1 ? "a seat"
+                                         : Count(market.size(contract.agent), "seat") + " together",
+        " left when their turn came.");
   const std::string place = PlaceName(market.id(contract.branch), market.terms(contract));
   if (decision.reason == Reason::kNotOffered)
     return absl::StrCat(who, " accepted their seat as final, and so no longer waits for ", place,
@@ -252,7 +262,10 @@ std::string DecisionText(const Market& market, const Decision& decision) {
       market.groups(contract.branch).size() == 1
           ? ""
           : absl::StrCat(", among the ", Quote(market.id(decision.group)), " seats");
-  return absl::StrCat("At ", place, among, ", ", Answer(market, decision, who));
+  return absl::StrCat("At ", place, among, ", ", Answer(market, decision, who),
+                      decision.freed_later ? " A holder in a later stage has since left a seat "
+                                             "there, which is open in the next round."
+                                           : "");
 }
 
 }  // namespace slotmatch

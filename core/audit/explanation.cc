@@ -1,5 +1,7 @@
 #include "core/audit/explanation.h"
 
+#include <bit>
+
 #include "absl/strings/str_cat.h"
 #include "core/audit/naming.h"
 #include "core/base/text.h"
@@ -117,6 +119,8 @@ class Explainer {
       const Ruling ruling = RuleOn(priorities_, group, standing, contract);
       decision.reason = admitted ? WhyAdmitted(group, standing, ruling, decision)
                                  : WhyRefused(group, standing, ruling, decision);
+      decision.freed_later =
+          ruling.kind == Ruling::kGroupFull && !clearing_.standings[index].full();
     }
     decision.text = DecisionText(market_, decision);
     return decision;
@@ -133,7 +137,8 @@ class Explainer {
   Reason WhyAdmitted(const SlotGroup& group, const Standing& standing, const Ruling& ruling,
                      Decision& decision) const {
     if (ruling.minimum >= 0) {
-      decision.minimum = &group.minimums[ruling.minimum];
+      if (std::has_single_bit(market_.MinimumsFor(decision.group, decision.contract)))
+        decision.minimum = &group.minimums[ruling.minimum];
       return Reason::kAdmittedForMinimum;
     }
     if (!standing.full() && !(group.pool.exists() && standing.limited))
@@ -232,6 +237,9 @@ std::string Headline(const Market& market, AgentIndex agent, const Seat& seat) {
                         PlaceName(market.id(held.branch), market.terms(held)), " to ", choice);
   }
   const uint32_t listed = market.list_length(agent);
+  if (listed == 0 && market.declined(agent))
+    return absl::StrCat(
+        id, " gave up their seat in an earlier round, and had listed nothing above it.");
   if (listed == 0) return absl::StrCat(id, " listed no choices, and so has no seat.");
   return absl::StrCat(id, " has no seat: ",
                       listed == 1 ? "their one choice had none"
@@ -271,6 +279,8 @@ absl::StatusOr<Explanation> Explain(const Market& market, const Clearing& cleari
     return granted;
   };
   const OfferList list(explainer.priorities(), agent);
+  if (!list.hold().final && list.first().choice > 1)
+    explanation.text += " As they asked, places where their family has a seat were tried first.";
   if (list.hold().final) {
     for (uint32_t choice = 1; choice <= market.preferred_count(agent, seat); ++choice) {
       if (!add(explainer.State(market.contract(agent, choice), Reason::kNotOffered), false))

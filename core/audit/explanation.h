@@ -57,8 +57,9 @@ struct Decision {
   int64_t capacity = 0, filled = 0;
   int64_t kept = 0;  // Those of the seats filled that were not open to contest.
   int64_t seats_left = 0;
+  bool freed_later = false;    // The group was full in the agent's stage, and is not at the end.
   const Pool* pool = nullptr;  // If its limit decided.
-  const Minimum* minimum = nullptr;
+  const Minimum* minimum = nullptr;  // Unless the contract counts for several.
   std::string failed_test;
   std::vector<Tested> tested_values;
   Comparison comparison;  // With the cutoff.

@@ -261,6 +261,31 @@ TEST(Explain, UsesTheCutoffOfTheAgentsOwnStage) {
                   "with higher priority. What decided was rank: 2 for ben and 1 for")));
 }
 
+TEST(Explain, SaysThatALaterStageFreedASeat) {
+  MarketSpec spec = Queue();
+  spec.stages = "rank";
+  spec.branches[0].slots[0].count = 1;
+  spec.branches.push_back({"south", {}, {{.count = 1}}});
+  spec.agents[2].preferences = {{"south"}};
+  spec.held = {{"cai", "north"}};
+  EXPECT_THAT(Refusals(spec, "ana"), ElementsAre(HasSubstr("has since left a seat there")));
+}
+
+TEST(Explain, SaysThatAnAgentFollowedTheirFamily) {
+  MarketSpec spec = Queue();
+  spec.stages = "rank";
+  spec.families = {"party", "", "TRUE"};
+  spec.branches[0].slots[0].count = 3;
+  spec.branches.push_back({"south", {}, {{.count = 1}}});
+  spec.agents[2].preferences = {{"south"}, {"north"}};
+  const Cleared cleared(spec);
+  const Execution execution;
+  MemoryMeter memory(execution);
+  EXPECT_EQ(Explain(cleared.market, cleared.clearing, AgentIndex(2), memory).value().text,
+            "cai got their 2nd choice, north. As they asked, places where their family has a seat "
+            "were tried first.");
+}
+
 TEST(Waitlists, GoByStageAndLeaveOutWhoeverAccepted) {
   MarketSpec spec = Queue();
   spec.branches[0].slots[0].count = 0;
