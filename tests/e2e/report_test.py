@@ -68,6 +68,17 @@ class Reports(unittest.TestCase):
         self.assertIn("2\nwhose result varies", self.show("simulate", EXAMPLES / "airline/airline-upgrades.json", "--draws", 400))
         self.assertRegex(self.search("gil"), r"1st: business \(cash\): [45]\d\.\d% ±2\.5%")
 
+    def test_policies(self):
+        england = EXAMPLES / "recipes/england.json"
+        text = self.show("solve", england, "--changes")
+        for part in "2\nof 7 seats empty", "1\nadmitted on a tie", "A seat not listed", "1 over, on a tie", "Changes since the last round":
+            self.assertIn(part, text)
+        self.assertEqual(self.search("eve"), "eve elm, not listed, “all” seats (placed by the fallback)")
+        self.show("simulate", england, "--draws", 5)
+        self.assertRegex(self.search("eve"), r"1st: oak: 0%\sNot listed: elm: 100%\sUnmatched: 0%")
+        self.assertIn("college open women", self.show("solve", EXAMPLES / "recipes/india.json"))
+        self.assertRegex(self.show("solve", EXAMPLES / "recipes/projects.json"), r"supervisor-1\s+2 of 2 mark: 75")
+
     def test_ids_and_attributes_stay_text(self):
         markup = ["</script><script>document.title='x'</script>", "<img src=x onerror=alert(1)>", "<!--<script>", "@DATA@\\\"\u2028&amp;", "__proto__"]
         path = scratch() / "<b>.json"
