@@ -273,6 +273,9 @@ absl::StatusOr<std::shared_ptr<const Client::Transport>> RemoteTransport(
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // Left to size its own window, gRPC takes in ever more of an answer that is being printed slowly.
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 16 << 20);
   // gRPC's own retries would keep a copy of all that is sent.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   // To a proxy named by `http_proxy`, loopback would be the proxy's own machine.
