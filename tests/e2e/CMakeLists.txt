@@ -1,5 +1,5 @@
 # Debian's own Python, which has the python3-* packages.
-foreach(suite packaging load stock http report replicas access service monitoring season commands examples)
+foreach(suite packaging load large stock http report replicas access service monitoring season commands examples)
   add_test(NAME e2e_${suite} COMMAND /usr/bin/python3 -B -m unittest ${suite}_test
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(e2e_${suite} PROPERTIES TIMEOUT 1500
