@@ -1,19 +1,30 @@
 #include "client/cells/wording.h"
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "client/cells/cell_text.h"
 
 namespace slotmatch::tables {
+namespace {
+
+// Removes the first word from `text`, and returns it; "" if there is none.
+absl::string_view TakeWord(absl::string_view& text) {
+  const auto in_word = [](char c) { return absl::ascii_isalnum(c) || !absl::ascii_isascii(c); };
+  while (!text.empty() && !in_word(text[0])) text.remove_prefix(1);
+  size_t end = 0;
+  while (end < text.size() && in_word(text[end])) ++end;
+  const absl::string_view word = text.substr(0, end);
+  text.remove_prefix(end);
+  return word;
+}
+
+}  // namespace
 
 Numbering NumberingOf(absl::string_view text) {
   Numbering result;
-  for (size_t at = 0; at < text.size();) {
-    size_t end = at;
-    while (end < text.size() && (absl::ascii_isalnum(text[end]) || !absl::ascii_isascii(text[end])))
-      ++end;
-    const absl::string_view word = text.substr(at, end - at);
-    at = end + 1;
+  for (absl::string_view word; !(word = TakeWord(text)).empty();) {
     if (const std::optional<int> ordinal = ParseOrdinal(word); ordinal && !result.is_ordinal) {
       result.numbers = {*ordinal};
       result.is_ordinal = true;
@@ -41,6 +52,27 @@ std::optional<double> ParseRank(absl::string_view text) {
   const Numbering numbering = NumberingOf(text);
   if (numbering.numbers.size() != 1) return std::nullopt;
   return numbering.numbers[0];
+}
+
+bool HasWord(absl::string_view text, absl::string_view words) {
+  const std::string list = absl::StrCat(" ", words, " ");
+  for (absl::string_view word; !(word = TakeWord(text)).empty();) {
+    if (absl::StrContains(list, absl::StrCat(" ", absl::AsciiStrToLower(word), " "))) return true;
+  }
+  return false;
+}
+
+bool SoundsLikeRating(absl::string_view text) {
+  if (HasWord(text,
+              "rate rating ratings points score scores stars weight utility bid tokens punkte "
+              "bewertung sterne puntos punti punteggio punten pontos"))
+    return true;
+  int number = 0;
+  for (absl::string_view word; !(word = TakeWord(text)).empty();) {
+    if (number > 1 && HasWord(word, "best highest")) return true;
+    if (!HasWord(word, "is the being") && !absl::SimpleAtoi(word, &number)) number = 0;
+  }
+  return false;
 }
 
 }  // namespace slotmatch::tables

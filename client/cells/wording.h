@@ -22,6 +22,12 @@ Numbering NumberingOf(absl::string_view text);
 // The rank that a cell gives: 2, 1.5, "2nd choice", "Choice 2", "#2" or "1 (best)".
 std::optional<double> ParseRank(absl::string_view text);
 
+// Whether a word of `text` is among `words`, which are in lower case and separated by spaces.
+bool HasWord(absl::string_view text, absl::string_view words);
+
+// Whether a heading or a cell says that more is better: "Points", "4 stars", "5 = best".
+bool SoundsLikeRating(absl::string_view text);
+
 }  // namespace slotmatch::tables
 
 #endif  // SLOTMATCH_CLIENT_CELLS_WORDING_H_

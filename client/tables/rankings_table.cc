@@ -60,6 +60,9 @@ void NameRankingRows(Header& header, const IdFinder& agents) {
   }
   if (header.Has("agent 2") || header.Has("rank")) return;
   NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
+  for (Heading& heading : header.headings) {
+    if (heading.name == "rank" && SoundsLikeRating(heading.wording())) heading.name.clear();
+  }
   for (size_t c = 0; c < header.headings.size() && !header.Has("rank"); ++c) {
     const std::vector<absl::string_view> cells = header.Cells(c);
     if (!header.headings[c].free() || cells.empty() || !ParseNumber(cells[0], '.')) continue;
@@ -121,6 +124,7 @@ class RankingsReader {
       while (end != entries_.end() && end->owner == begin->owner && end->slot == begin->slot) ++end;
       Assign(*begin, Collect({begin, end}));
     }
+    WarnOfScores();
     if (table_.Find("slot") == nullptr && table_.Find("pool") == nullptr) WarnOfUnranked();
   }
 
@@ -293,6 +297,18 @@ class RankingsReader {
       findings_.Warn(table_.name, "the ranking of branch ", Quote(branch.id()),
                      " is not used, since each of its groups has an order_by");
     }
+  }
+
+  void WarnOfScores() {
+    const Column* named = table_.Find("rank");
+    if (ranks_.empty() || (named != nullptr && named->heading.mapping >= 0)) return;
+    double least = INFINITY;
+    for (const RankedEntry& entry : entries_) {
+      if (entry.agent != kNone) least = std::min(least, entry.rank);
+    }
+    if (least != INFINITY && least != 0 && least != 1)
+      findings_.Warn(table_.name, "the lowest number is read as the best, but it is ", least,
+                     " and not 1; if these are scores, sort by them in an order_by");
   }
 
   void WarnOfUnranked() {

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "absl/strings/match.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
 #include "client/tables/layouts/layout.h"
@@ -68,6 +67,19 @@ void AddStrangers(const Header& header, Family& family) {
   }
 }
 
+// One heading alone may have such a word in its branch's name.
+bool SaysPoints(const Header& header, const Family& family) {
+  const auto in_heading = [&](size_t c) {
+    return SoundsLikeRating(absl::StrJoin(WordsOf(header.headings[c].wording()), " "));
+  };
+  const auto in_cells = [&](size_t c) {
+    return std::ranges::any_of(header.Cells(c), [](absl::string_view cell) {
+      return !AllDigits(cell) && SoundsLikeRating(cell);
+    });
+  };
+  return std::ranges::all_of(family, in_heading) || std::ranges::any_of(family, in_cells);
+}
+
 Recognition RecogniseMatrix(Source& source, const Draft& draft, const IdFinder& branches) {
   Recognition best{Evidence::kNone, draft.Propose(source, AgentsSpec(draft))};
   Header& header = best.header;
@@ -78,9 +90,8 @@ Recognition RecogniseMatrix(Source& source, const Draft& draft, const IdFinder& 
     if (family.size() < std::min<size_t>(2, branches.size()) ||
         (census.numbers == 0 && !header.sample.empty()) || 2 * census.numbers < census.cells)
       continue;
-    const std::string &first = header.headings[family[0]].wording(), key = NameKey(first);
-    const bool says_points = absl::StrContains(key, "rating") || absl::StrContains(key, "points") ||
-                             absl::StrContains(key, "score");
+    const std::string& first = header.headings[family[0]].wording();
+    const bool says_points = SaysPoints(header, family);
     Evidence evidence = 5 * census.rankings >= 4 * census.lists && !says_points ? Evidence::kContent
                                                                                 : Evidence::kWeak;
     for (const size_t c : family) {

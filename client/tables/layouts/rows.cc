@@ -10,6 +10,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
 #include "client/tables/layouts/layout.h"
 #include "client/tables/threads.h"
 #include "core/base/text.h"
@@ -24,6 +25,12 @@ Recognition RecogniseRows(Source& source, const Draft& draft, const IdFinder& br
   const bool by_words = header.Fits(), nearly = header.Has("choice") && header.Has("branch");
   NameByIds(header, "branch", branches);
   NameOnlyNumberColumn(header, "choice", [](double least) { return least == 1; });
+  for (const Heading& heading : header.headings) {
+    if (heading.name == "choice" && heading.mapping < 0 && SoundsLikeRating(heading.wording()))
+      header.faults.push_back(absl::StrCat(
+          "the highest may be best in column ", Quote(heading.text),
+          "; number the choices from 1 for the best, or pass --column choice=HEADER if they are"));
+  }
   NameOnlyIdColumn(header, "agent", /*unique=*/false);
   const std::vector<absl::string_view> agents =
       header.Has("agent") ? header.Cells(header.Find("agent")) : std::vector<absl::string_view>();

@@ -183,6 +183,19 @@ TEST(UntidyAnswers, TiedChoicesFollowADrawThatAnyoneCanRecompute) {
             "ana: South North");
 }
 
+TEST(Layouts, PointsThatCountFromOneAreNotTakenForRanks) {
+  for (const char* csv :
+       {"agent,North,South\nana,2 stars,1 star\n", "agent,North,South\nana,2 (best),1 (worst)\n",
+        "agent,North (2 is the best),South (2 is the best)\nana,2,1\n",
+        "agent,Punkte North,Punkte South\nana,2,1\n"}) {
+    EXPECT_THAT(Describe(ReadStudents(csv)), Mentions({"--layout ratings"})) << csv;
+    EXPECT_EQ(Describe(ReadStudents(csv, {.layout = "ratings"})), "ana: North South") << csv;
+  }
+  const std::string rows = "agent,Points,School\nana,2,North\nana,1,South\n";
+  EXPECT_THAT(Describe(ReadStudents(rows)), Mentions({"highest", "--column choice="}));
+  EXPECT_EQ(Describe(ReadStudents(rows, {.columns = {{"choice", "Points"}}})), "ana: South North");
+}
+
 }  // namespace
 
 }  // namespace slotmatch

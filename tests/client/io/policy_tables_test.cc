@@ -112,6 +112,12 @@ TEST(PolicyTables, APoolsBranchesMayNameIt) {
               Mentions({"2 slot groups"}));
 }
 
+TEST(RankingsTable, ScoresAreNotTakenForRanksInSilence) {
+  EXPECT_THAT(Rankings("branch,agent,Points\nn,ana,1\nn,ben,2\n"), Mentions({"--column rank="}));
+  for (const char* csv : {"agent,n,s\nana,70,70\nben,90,\n", "branch,agent,Priority\nn,ana,70\n"})
+    EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, Contains(Mentions({"70", "scores"})));
+}
+
 }  // namespace
 
 }  // namespace slotmatch
