@@ -42,11 +42,16 @@ std::vector<absl::string_view> RankedItems(absl::string_view cell) {
 // With a row for each entry, or for each branch.
 void NameRankingRows(Header& header, const IdFinder& agents) {
   if (!header.Has("agent")) {
-    int count = 0;
+    std::vector<std::pair<std::vector<int>, size_t>>
+        places;  // A heading's numbers, and its column.
     for (size_t c = 0; c < header.headings.size(); ++c) {
       if (header.headings[c].free() && agents.Fills(header, c))
-        header.headings[c].name = count++ == 0 ? "agent" : absl::StrCat("agent ", count);
+        places.emplace_back(NumberingOf(header.headings[c].wording()).numbers, c);
     }
+    if (std::ranges::none_of(places, [](const auto& each) { return each.first.empty(); }))
+      std::ranges::sort(places);
+    for (size_t i = 0; i < places.size(); ++i)
+      header.headings[places[i].second].name = i == 0 ? "agent" : absl::StrCat("agent ", i + 1);
   }
   for (size_t c = 0; c < header.headings.size() && !header.Has("agent"); ++c) {
     const bool has_lists = std::ranges::any_of(header.Cells(c), [&](absl::string_view cell) {
@@ -185,6 +190,7 @@ class RankingsReader {
       const Column& column = table_.columns[c];
       const bool has_lists = column.heading.name == "list";
       if (!has_lists && !absl::StartsWith(column.heading.name, "agent")) continue;
+      const double place = ParseRank(column.heading.name).value_or(1);
       // Each id gets a row of its own, to be resolved and reported as any cell is.
       Table items{table_.name};
       Column& ids = items.columns.emplace_back(column.heading);
@@ -212,7 +218,8 @@ class RankingsReader {
         Add(pool == kNone ? branch : draft_.branches.ids.size() + pool,
             pool == kNone ? slots(row, branch) : 0, row, c, agents[item],
             terms.column == nullptr ? kNone : terms[row]);
-        if (has_lists && agents[item] != kNone) entries_.back().rank = item;
+        if (agents[item] != kNone && (has_lists || ranks_.empty()))
+          entries_.back().rank = has_lists ? item : row * 1e5 + place;
       }
     }
   }

@@ -6,8 +6,10 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
 #include "client/tables/layouts/layout.h"
 #include "core/base/text.h"
 
@@ -29,14 +31,20 @@ absl::string_view BareItem(absl::string_view item, const IdFinder& branches) {
   return numbered ? Trim(item.substr(digits + 1)) : item;
 }
 
-std::vector<absl::string_view> SplitList(absl::string_view cell, absl::string_view separator,
-                                         const IdFinder& branches) {
-  if (branches.Find(cell) != kNone) return {cell};
+struct ListItem {
+  absl::string_view text;
+  uint32_t number = kNone;  // In a numbered list.
+};
+
+std::vector<ListItem> SplitList(absl::string_view cell, absl::string_view separator,
+                                const IdFinder& branches) {
+  if (branches.Find(cell) != kNone) return {{cell}};
   if (cell.size() >= 2 && cell.front() == '[' && cell.back() == ']')
     cell = cell.substr(1, cell.size() - 2);
   const std::vector<absl::string_view> parts = absl::StrSplit(cell, absl::ByString(separator));
-  std::vector<absl::string_view> items;
+  std::vector<ListItem> items;
   for (size_t i = 0; i < parts.size(); ++i) {
+    const char* start = parts[i].data();
     absl::string_view item = BareItem(Trim(parts[i]), branches);
     // An id may have the separator in it, as "Arts, evening" does. The longest is meant.
     for (size_t last = std::min(parts.size() - 1, i + 4); last > i; --last) {
@@ -48,7 +56,10 @@ std::vector<absl::string_view> SplitList(absl::string_view cell, absl::string_vi
       i = last;
       break;
     }
-    if (!item.empty()) items.push_back(item);
+    if (item.empty()) continue;
+    const std::vector<int> numbers =
+        NumberingOf({start, static_cast<size_t>(item.data() - start)}).numbers;
+    items.push_back({item, numbers.empty() ? kNone : static_cast<uint32_t>(numbers[0])});
   }
   return items;
 }
@@ -63,9 +74,9 @@ Splitting BestSplitting(const std::vector<absl::string_view>& cells, const IdFin
   for (const absl::string_view separator : kSeparators) {
     Splitting each{separator};
     for (size_t i = 0; i < std::min<size_t>(cells.size(), 300); ++i) {
-      const std::vector<absl::string_view> items = SplitList(cells[i], separator, branches);
+      const std::vector<ListItem> items = SplitList(cells[i], separator, branches);
       const size_t ids = std::ranges::count_if(
-          items, [&](absl::string_view item) { return branches.Find(item) != kNone; });
+          items, [&](const ListItem& item) { return branches.Find(item.text) != kNone; });
       each.items += items.size();
       each.ids += ids;
       each.lists += ids > 1;
@@ -94,6 +105,11 @@ Recognition RecogniseList(Source& source, const Draft& draft, const IdFinder& br
   if (lists.empty()) return found;
   found.evidence = headings[lists[0]].mapping >= 0 ? Evidence::kWords : Evidence::kContent;
   headings[lists[0]].name = "list";
+  if (HasWord(headings[lists[0]].wording(), "tick") ||
+      absl::StrContains(NameKey(headings[lists[0]].wording()), "allthatapply"))
+    found.warning = absl::StrCat("column ", Quote(headings[lists[0]].text),
+                                 " is read as best first, but tick boxes are exported in the "
+                                 "form's order; --layout list confirms the reading");
   if (lists.size() > 1) {
     found.header.faults.push_back(absl::StrCat(
         "columns ", Quote(headings[lists[0]].text), " and ", Quote(headings[lists[1]].text),
@@ -112,12 +128,14 @@ void ReadList(Table& table, const RowValues& agents, Draft& draft) {
   // The items become a column, so that they are resolved and reported as any branch's cell is.
   Table items{table.name};
   Column& item_column = items.columns.emplace_back(column.heading);
-  std::vector<uint32_t> starts, row_of_item;
+  std::vector<uint32_t> starts, row_of_item, ranks;
   size_t blanked = 0;
   for (size_t row = 0; row < table.size(); ++row) {
     starts.push_back(items.size());
-    for (const absl::string_view item :
-         SplitList(column.text(column.codes[row]), separator, finder)) {
+    const std::vector<ListItem> list = SplitList(column.text(column.codes[row]), separator, finder);
+    const bool numbered = std::ranges::count(list, kNone, &ListItem::number) == 0;
+    for (const auto& [item, number] : list) {
+      ranks.push_back(numbered ? number : items.size() - starts.back() + 1);
       const bool blank = IsBlanked(item, draft.options);
       blanked += blank;
       item_column.Add(blank ? "" : item, false);
@@ -134,7 +152,8 @@ void ReadList(Table& table, const RowValues& agents, Draft& draft) {
   ForEachList(agents, draft, [&](uint32_t row) {
     for (uint32_t item = starts[row]; item < starts[row + 1]; ++item) {
       if (branches[item] != kNone)
-        AddContract(draft.contracts, row, &column - table.columns.data(), branches[item], item);
+        AddContract(draft.contracts, row, &column - table.columns.data(), branches[item],
+                    ranks[item]);
     }
   });
 }

@@ -196,6 +196,15 @@ TEST(Layouts, PointsThatCountFromOneAreNotTakenForRanks) {
   EXPECT_EQ(Describe(ReadStudents(rows, {.columns = {{"choice", "Points"}}})), "ana: South North");
 }
 
+TEST(Layouts, ANumberedListGoesByItsNumbers) {
+  EXPECT_EQ(Describe(ReadStudents("agent,List\nana,2. North; 1. South\nben,North;South\n")),
+            "ana: South North; ben: North South");
+  EXPECT_THAT(Describe(ReadStudents("agent,List\nana,1. North; 1. South\n")),
+              Mentions({"--tied-choices"}));
+  EXPECT_THAT(ReadStudents("agent,Select all that apply\nana,North;South\n")->warnings,
+              Contains(Mentions({"tick boxes"})));
+}
+
 }  // namespace
 
 }  // namespace slotmatch

@@ -34,7 +34,8 @@ TEST(RankingsTable, EachLayoutGivesTheSameRankings) {
        {"School,Position,Student\nn,2,ana\ns,1,cai\nn,1,ben\n",
         "School,Student\nn,ben\nn,ana\ns,cai\n", "n,s\nben,cai\nana,\n",
         "Rank,n,s\n2,ana,\n1,ben,cai\n", "School,Ranking\nn,ben; ana\ns,cai\n",
-        "School,1st,2nd\nn,ben,ana\ns,cai,\n", "Student,n,s\nana,2,\nben,1,\ncai,,1\n"}) {
+        "School,1st,2nd\nn,ben,ana\ns,cai,\n", "School,2nd,1st\nn,ana,ben\ns,,cai\n",
+        "Student,n,s\nana,2,\nben,1,\ncai,,1\n"}) {
     EXPECT_EQ(Rankings(csv), "n: ben ana; n: ben ana; s: cai") << csv;
   }
   EXPECT_EQ(Rankings("branch,slot,rank,agent\nn,b,1,ana\nn,,1,ben\n"), "n: ben; n: ana; s: -");
