@@ -80,6 +80,40 @@ void AddNeighbours(const Header& header, const std::set<size_t>& filled, ChoiceC
   }
 }
 
+// Adds a "Preferred school" before the numbered choices, and a "Backup school" after them. It takes
+// such a word, since a present school or an unwanted one has the same cells.
+void AddEnds(const Header& header, const std::set<size_t>& filled, ChoiceColumns& choices,
+             std::string& warning) {
+  const auto says = [&](size_t c, absl::string_view words, const char* place) {
+    if (!filled.contains(c) || !HasWord(header.headings[c].wording(), words) ||
+        HasWord(header.headings[c].wording(), "not least current previous sibling") ||
+        std::ranges::count(choices, c, &ChoiceColumns::value_type::second) > 0)
+      return false;
+    for (const std::vector<std::string>& row : header.sample) {
+      for (const auto& [number, other] : choices) {
+        if (!row[c].empty() && !MayMeanMissing(row[c]) && row[c] == row[other]) return false;
+      }
+    }
+    absl::StrAppend(&warning, warning.empty() ? "" : "; ", "column ",
+                    Quote(header.headings[c].text), " is read as the ", place,
+                    " choice; --layout choices confirms that, and --ignore HEADER sets it aside");
+    return true;
+  };
+  if (const auto [number, c] = *choices.rbegin();
+      says(c + 1,
+           "backup back reserve fallback alternative alternate safety resort ersatz ersatzwunsch",
+           "last"))
+    choices.emplace(number + 1, c + 1);
+  const auto [first, column] = *choices.begin();
+  if (std::ranges::any_of(header.headings,
+                          [](const Heading& each) { return each.name.starts_with("terms "); }) ||
+      !says(column - 1, "preferred top favourite favorite main wunschschule", "first"))
+    return;
+  ChoiceColumns shifted = {{first, column - 1}};
+  for (const auto& [number, c] : choices) shifted.emplace(number + 1, c);
+  choices = std::move(shifted);
+}
+
 // Whether the cells could as well be ranks, under headings whose numbers are branch ids.
 bool MayBeRanks(const Header& header, const ChoiceColumns& choices, const IdFinder& branches) {
   for (const auto& [number, c] : choices) {
@@ -136,6 +170,7 @@ Recognition RecogniseChoices(Source& source, const Draft& draft, const IdFinder&
   }
   if (!choices.empty()) {
     AddNeighbours(header, filled, choices, found.warning);
+    AddEnds(header, filled, choices, found.warning);
     const auto some = [&](const auto& test) {
       return std::ranges::any_of(choices, test, &ChoiceColumns::value_type::second);
     };

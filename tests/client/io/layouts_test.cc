@@ -205,6 +205,17 @@ TEST(Layouts, ANumberedListGoesByItsNumbers) {
               Contains(Mentions({"tick boxes"})));
 }
 
+TEST(Layouts, AnUnnumberedChoiceMayStandAtEitherEnd) {
+  for (const std::string header :
+       {"Choice 1,Choice 2,Backup school", "Preferred school,Alternative 1,Alternative 2"}) {
+    const auto file = ReadStudents("agent," + header + "\nana,South,\"East, upper\",North\n");
+    ASSERT_EQ(Describe(file), "ana: South East, upper North") << header;
+    EXPECT_THAT(file->warnings, testing::ElementsAre(Mentions({" school\" is read as the"})));
+  }
+  EXPECT_EQ(Describe(ReadStudents("agent,Choice 1,Current school\nana,South,North\n")),
+            "ana: South");
+}
+
 }  // namespace
 
 }  // namespace slotmatch
