@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
 #include "client/sheets/csv_writer.h"
 #include "client/tables/choose_table.h"
 #include "client/tables/roles.h"
@@ -201,8 +202,10 @@ class Accountant {
     const bool has_policy = role == kTableNames[kSlots] || role == kTableNames[kMinimums] ||
                             role == kTableNames[kPools];
     const bool has_slots = absl::StrContains(role, kTableNames[kSlots]);
+    const std::string ids = IdsIn(table.unread[c], /*any=*/false);
     // A dropped rule would change who is admitted.
     if (!heading.text.empty() &&
+        !(has_slots && ids.starts_with("agent") && HasWord(heading.text, "rank")) &&
         (has_policy || has_slots || role == kTableNames[kHeld] || role == kTableNames[kRankings])) {
       const std::string meant =
           MisspeltRole(heading.text, has_slots ? SlotsSpec().optional : table.header.spec.optional);
@@ -214,7 +217,7 @@ class Accountant {
       }
     }
     std::string suspicion;
-    if (const std::string ids = IdsIn(table.unread[c], /*any=*/false); !ids.empty()) {
+    if (!ids.empty()) {
       suspicion = ", though it holds " + ids;
     } else if (table.unread[c].cells > 0 && !IsSmallNumber(heading.wording()) &&
                draft_.branches.ids.Find(heading.wording()) != kNone) {

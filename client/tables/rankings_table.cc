@@ -109,6 +109,57 @@ std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& dra
   return {std::move(header), RankingsForm::kColumns};
 }
 
+// The branches' own table again, if columns such as "Rank 1" there give each row's ranking.
+Table* LoadOwnRankings(Draft& draft) {
+  const IdFinder agents(draft.agents);
+  for (size_t t = 0; t < draft.tables.size(); ++t) {
+    if (draft.tables[t].source == nullptr) continue;  // It was made from a matrix.
+    Source& source = *draft.tables[t].source;
+    const Header& known = draft.tables[t].table.header;
+    if (!absl::StrContains(source.entry.role, kTableNames[kSlots]) &&
+        source.entry.role != kTableNames[kBranches])
+      continue;
+    Header header = draft.Propose(source, known.spec);
+    if (header.headings.size() > known.headings.size()) continue;
+    header.faults.clear();
+    header.spec.required = {"branch"};
+    for (size_t c = 0; c < header.headings.size(); ++c) {
+      Heading& heading = header.headings[c];
+      const std::string& role = known.headings[c].name;
+      const Numbering numbering = NumberingOf(heading.wording());
+      const bool says_so = numbering.letters.empty()
+                               ? numbering.is_ordinal
+                               : HasWord(numbering.letters,
+                                         "rank ranking ranked choice preference preferences pref "
+                                         "rang rangliste classement");
+      heading.name = role == "branch" || role == "slot" ? role : "";
+      if (!role.empty() || !says_so) heading.ignored = "read before";
+    }
+    NameRankingRows(header, agents);
+    if (!header.Has("agent 2") && !header.Has("list")) continue;
+    Table* table = draft.Load(source, std::move(header));
+    if (table == nullptr) return nullptr;
+    // Totals are no branches, and a row without agents leaves the order to its rule.
+    Findings reported;
+    const RowValues branches =
+        ResolveIds(*table, *table->Find("branch"), {.noun = "branch"}, draft.branches, reported);
+    std::vector<bool> idle(table->size(), true);
+    for (const Column& column : table->columns) {
+      if (column.heading.name == "branch" || column.heading.name == "slot") continue;
+      for (size_t row = 0; row < table->size(); ++row) {
+        if (branches[row] != kNone && column.codes[row] != Column::kBlank) idle[row] = false;
+      }
+      std::erase_if(draft.attributes, [&](const Attribute& each) {
+        const Heading& kept = each.values.column->heading;
+        return each.owner == Attribute::kBranch && kept.unused && kept.text == column.heading.text;
+      });
+    }
+    table->DropRows(idle, "no ranking");
+    return table;
+  }
+  return nullptr;
+}
+
 class RankingsReader {
  public:
   RankingsReader(Table& table, Draft& draft)
@@ -360,7 +411,11 @@ void ReadRankings(Draft& draft) {
   Source* source =
       TakeTable(draft, kRankings, has_order ? Search::kByName : Search::kAnyName,
                 [&](Source& each) { return ProposeRankings(each, draft).first.Fits(); });
-  if (source == nullptr) return;
+  if (source == nullptr) {
+    if (Table* table = has_use ? LoadOwnRankings(draft) : nullptr)
+      RankingsReader(*table, draft).Read(RankingsForm::kRows);
+    return;
+  }
   auto [header, form] = ProposeRankings(*source, draft);
   source->entry.layout = form == RankingsForm::kMatrix    ? "a column of ranks for each branch"
                          : form == RankingsForm::kColumns ? "a column for each branch"

@@ -119,6 +119,20 @@ TEST(RankingsTable, ScoresAreNotTakenForRanksInSilence) {
     EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, Contains(Mentions({"70", "scores"})));
 }
 
+TEST(RankingsTable, ABranchsOwnRowMayHaveItsRanking) {
+  EXPECT_TRUE(ReadWith({{"slots.csv", "branch,count,order_by\nn,1,km\ns,1,\n"},
+                        {"km.csv", "agent,n,s\nana,1,2\nben,3,4\ncai,5,6\n"}})
+                  .ok());
+  for (const char* csv : {"School,Seats,Rank 1,Rank 2\nn,1,ben,ana\ns,1,,\nTotal,2,,\n",
+                          "School,Seats,Ranking\nn,1,ben;ana\ns,1,\n"}) {
+    const auto file = ReadWith({{"slots.csv", csv}});
+    ASSERT_TRUE(file.ok()) << file.status();
+    EXPECT_EQ(file->market.branches(0).slots(0).ranking().ShortDebugString(),
+              R"(contracts { agent: "ben" } contracts { agent: "ana" })");
+    EXPECT_THAT(file->warnings, Contains(Mentions({R"("s", so the lottery decides)"})));
+  }
+}
+
 }  // namespace
 
 }  // namespace slotmatch
