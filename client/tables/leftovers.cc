@@ -14,6 +14,7 @@
 #include "client/tables/roles.h"
 #include "client/tables/slots_table.h"
 #include "core/base/text.h"
+#include "core/rules/syntax.h"
 
 namespace slotmatch::tables {
 namespace {
@@ -21,6 +22,18 @@ namespace {
 // Small numbers are as likely to be marks or ages as ids.
 bool IsSmallNumber(absl::string_view text) {
   return text.size() <= 4 && AllDigits(text) && (text[0] != '0' || text.size() == 1);
+}
+
+// Whether a cell is a sort key with a direction, or a comparison.
+bool HoldsRules(const Glimpse& glimpse) {
+  for (uint32_t i = 0; i < glimpse.texts.size(); ++i) {
+    const absl::string_view text = glimpse.texts[i];
+    if ((text.find_first_of("<>=") != absl::string_view::npos ||
+         (HasWord(text, "asc desc") && absl::StrContains(text, ' '))) &&
+        ParseOrderBy(text).ok())
+      return true;
+  }
+  return false;
 }
 
 class Accountant {
@@ -202,6 +215,7 @@ class Accountant {
     const bool has_policy = role == kTableNames[kSlots] || role == kTableNames[kMinimums] ||
                             role == kTableNames[kPools];
     const bool has_slots = absl::StrContains(role, kTableNames[kSlots]);
+    const bool of_branches = has_slots || role == kTableNames[kBranches];
     const std::string ids = IdsIn(table.unread[c], /*any=*/false);
     // A dropped rule would change who is admitted.
     if (!heading.text.empty() &&
@@ -222,6 +236,16 @@ class Accountant {
     } else if (table.unread[c].cells > 0 && !IsSmallNumber(heading.wording()) &&
                draft_.branches.ids.Find(heading.wording()) != kNone) {
       suspicion = ", though it has a branch's name";
+    } else if (of_branches && HoldsRules(table.unread[c])) {
+      suspicion = ", though it holds rules";
+    } else if (of_branches && table.unread[c].cells > 0 &&
+               HasWord(NumberingOf(heading.text).letters,
+                       "min minimum minimums minplaces minseats mincapacity minimumplaces "
+                       "minimumseats minimumcapacity minimumsize minsize lowerquota pool")) {
+      suspicion = ", though it has the name of the minimums or the pools table";
+    } else if ((role == kTableNames[kHeld] || role == kTableNames[kDeclined]) &&
+               table.unread[c].cells > 0 && !absl::StrContains(NameKey(heading.text), "name")) {
+      suspicion = ", so every row counts whatever it says there";
     } else if (table.unread[c].cells > 0 && !has_policy && role != kTableNames[kSettings]) {
       TableSpec rules{.optional = {"order_by", "unfilled_to", "admit_ties", "admit_twins"}};
       if (role == kTableNames[kBranches])

@@ -133,6 +133,23 @@ TEST(RankingsTable, ABranchsOwnRowMayHaveItsRanking) {
   }
 }
 
+TEST(PolicyTables, AColumnThatMayBeAPolicyIsNotDroppedInSilence) {
+  const auto warnings = [](const std::string& name, const std::string& csv) {
+    const auto file = ReadWith({{name, csv}});
+    return file.ok() ? file->warnings : std::vector<std::string>{};
+  };
+  for (const char* rest :
+       {"Criteria\nn,score DESC\n", "Needs\nn,age >= 5\n", "Minimum\nn,1\n", "Pool\nn,town\n"}) {
+    EXPECT_THAT(warnings("branches.csv", absl::StrCat("School,", rest, "s,\n")),
+                Contains(Mentions({"is ignored, though"})))
+        << rest;
+  }
+  EXPECT_THAT(warnings("held.csv", "agent,branch,Status\nana,s,Declined\n"),
+              Contains(Mentions({"Status", "every row counts"})));
+  EXPECT_THAT(warnings("declined.csv", "agent,Declined\nana,no\n"),
+              Contains(Mentions({"every row counts"})));
+}
+
 }  // namespace
 
 }  // namespace slotmatch
