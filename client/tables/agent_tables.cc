@@ -1,9 +1,11 @@
 #include "client/tables/agent_tables.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
 #include "client/tables/choose_table.h"
 #include "client/tables/footers.h"
 #include "client/tables/layouts/layout.h"
@@ -58,11 +60,50 @@ ListsSource FindLists(Source* applications, Source* agents, Draft& draft) {
   return own.chosen.layout != nullptr ? own : ListsSource{};
 }
 
+// Whether the agents are across the top: most headings are those of `agents`, or branches or the
+// numbers of choices stand where the agents should.
+bool IsSideways(Source& lists, Source* agents, const Draft& draft) {
+  const Header header = draft.Propose(lists, AgentsSpec(draft));
+  if (header.Has("agent") || header.headings.size() < 3) return false;
+  if (agents == nullptr || agents == &lists) {
+    const IdFinder branches(draft.branches);
+    const std::vector<absl::string_view> first = header.Cells(0);
+    return std::set(first.begin(), first.end()).size() == first.size() &&
+           (HasWord(NameKey(header.headings[0].text), "choice rank preference")
+                ? branches.Fills(header, 1) && branches.Fills(header, 2)
+                : HasWord(NameKey(header.headings[0].text), "branch school") &&
+                      branches.Fills(header, 0));
+  }
+  const Header listed = ProposeAgents(*agents, draft);
+  if (!listed.Has("agent")) return false;
+  const std::vector<absl::string_view> ids = listed.Cells(listed.Find("agent"));
+  const size_t named = std::ranges::count_if(header.headings, [&](const Heading& each) {
+    return (each.text.size() > 3 || !AllDigits(each.text)) &&
+           std::ranges::count(ids, each.text) > 0 && draft.branches.ids.Find(each.text) == kNone;
+  });
+  return 2 * named > header.headings.size();
+}
+
+// An id alone, between an empty row and further rows, may be a title such as "Withdrawn".
+void WarnOfTitles(Table& table, Findings& findings) {
+  for (const auto& [row, number] : table.jumps) {
+    if (row == 0 || row + 1 >= table.size() || table.columns.size() < 2) continue;
+    const bool alone = std::ranges::all_of(table.columns, [at = row](const Column& column) {
+      return (column.heading.name == "agent") != (column.codes[at] == Column::kBlank);
+    });
+    if (alone && number > table.RowNumber(row - 1) + 1 && table.RowNumber(row + 1) == number + 1)
+      return findings.Warn(
+          table.Place(row), Quote(table.Find("agent")->Spell(row)),
+          " may be a title, but is read as an agent, and so are the rows below it");
+  }
+}
+
 Table* LoadAgentRows(Source& source, Header header, Draft& draft) {
   Table* table = draft.LoadWithAttributes(source, std::move(header));
   source.Close();
   if (table != nullptr && table->size() == 0)
     draft.findings.Warn(table->name, "no rows below the header");
+  if (table != nullptr) WarnOfTitles(*table, draft.findings);
   return table;
 }
 
@@ -109,6 +150,12 @@ bool ReadAgents(Draft& draft) {
   Recognition& found = chosen.recognition;
   if (chosen.layout == nullptr)
     found.refusal = "its columns do not fit --layout " + draft.options.layout;
+  if (found.evidence < Evidence::kWords &&
+      !(chosen.layout == &kRowsLayout && found.header.Fits()) &&
+      IsSideways(*source, agents_source, draft))
+    found.refusal =
+        "the agents are across the top, but each needs a row; transpose the table, as a "
+        "spreadsheet's Paste Special does";
   const std::string name = source->Open().ok() ? (*source->Open())->name : "";
   if (!found.refusal.empty()) {
     findings.Fault(name, found.refusal);

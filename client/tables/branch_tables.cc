@@ -153,6 +153,10 @@ bool ReadBranches(Draft& draft) {
     NameOnlyNumberColumn(header, "count", [](double) { return true; });
     if (header.Has("count")) {
       const std::string& text = header.headings[header.Find("count")].text;
+      if (AllDigits(text) && text.size() < 4)  // Four digits are a year.
+        header.faults.emplace_back(
+            "this row has a number of seats, so the header is missing; add one, such as branch, "
+            "count");
       findings.Warn(Printable(slots_source->entry.name), "column ", Quote(text),
                     " is read as the number of seats; --column count=", Quote(text),
                     " confirms that");

@@ -196,6 +196,11 @@ Recognition RecogniseChoices(Source& source, const Draft& draft, const IdFinder&
       texts.push_back(Quote(header.headings[c].text));
     }
     if (choices.empty()) return {};
+    if (std::ranges::all_of(
+            filled, [&](size_t c) { return branches.Find(header.headings[c].text) != kNone; }))
+      header.faults.emplace_back(
+          "this row has branches as the others do, so the header is missing; add one, such as "
+          "agent, choice 1, choice 2");
     found.evidence = Evidence::kWeak;
     const std::string reading =
         absl::StrCat(absl::StrJoin(texts, ", "),

@@ -216,6 +216,25 @@ TEST(Layouts, AnUnnumberedChoiceMayStandAtEitherEnd) {
             "ana: South");
 }
 
+TEST(Layouts, ATableThatIsSidewaysOrLacksItsHeaderIsToldSo) {
+  for (const std::string csv : {"ana,ben,cai\nNorth,North,South\nSouth,,\n",
+                                "Choice,ana,ben\n1,North,South\n2,South,North\n",
+                                "School,ana,ben\nNorth,1,2\nSouth,2,1\n"}) {
+    Files files = {{"slots.csv", kSchools}, {"preferences.csv", csv}};
+    if (!csv.starts_with("ana")) {
+      EXPECT_THAT(Describe(ReadFolder(files)), Mentions({"transpose"})) << csv;
+    }
+    files["agents.csv"] = "agent\nana\nben\ncai\n";
+    EXPECT_THAT(Describe(ReadFolder(files)), Mentions({"transpose"})) << csv;
+  }
+  EXPECT_THAT(Describe(ReadStudents("ana,North,South\nben,South,North\ncai,South,North\n")),
+              Mentions({"header is missing"}));
+  EXPECT_THAT(Describe(ReadStudents("agent,choice 1\nana,South\n", {}, "North,1\nSouth,1\n")),
+              Mentions({"header is missing"}));
+  EXPECT_THAT(ReadStudents("agent,choice 1\nana,South\n\nWithdrawn\nben,North\n")->warnings,
+              Contains(Mentions({"row 4", "Withdrawn", "may be a title"})));
+}
+
 }  // namespace
 
 }  // namespace slotmatch
