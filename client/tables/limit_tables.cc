@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "client/cells/cell_text.h"
 #include "client/tables/choose_table.h"
@@ -42,7 +43,12 @@ void ReadMinimums(Draft& draft) {
   const TableSpec spec{.required = {"branch", "count"},
                        .optional = {"slot", "minimum", "eligible"}};
   Source* source = TakeTable(draft, kMinimums, spec);
-  Table* table = source == nullptr ? nullptr : draft.Load(*source, draft.Propose(*source, spec));
+  if (source == nullptr) return;
+  Header header = draft.Propose(*source, spec);
+  // Without a count, "Minimum" is the number and not its id.
+  if (!header.Has("count") && header.Has("minimum"))
+    header.headings[header.Find("minimum")].name = "count";
+  Table* table = draft.Load(*source, std::move(header));
   if (table == nullptr) return;
   const RowValues branches = ResolveIds(*table, *table->Find("branch"), {.noun = "branch"},
                                         draft.branches, draft.findings);

@@ -150,6 +150,12 @@ TEST(PolicyTables, AColumnThatMayBeAPolicyIsNotDroppedInSilence) {
               Contains(Mentions({"every row counts"})));
 }
 
+TEST(PolicyTables, AMinimumsCountMayBeCalledMinimum) {
+  const auto file = ReadWith({{"minimums.csv", "School,Minimum\ns,1\n"}});
+  ASSERT_TRUE(file.ok()) << file.status();
+  EXPECT_EQ(file->market.branches(1).slots(0).minimums(0).ShortDebugString(), "count: 1");
+}
+
 }  // namespace
 
 }  // namespace slotmatch
