@@ -156,6 +156,18 @@ TEST(PolicyTables, AMinimumsCountMayBeCalledMinimum) {
   EXPECT_EQ(file->market.branches(1).slots(0).minimums(0).ShortDebugString(), "count: 1");
 }
 
+TEST(PolicyFields, OrderingByQuotedNumbersDrawsAWarning) {
+  for (const char* field :
+       {R"("stages": "x")", R"("fallback": {"order_by": "x"})", R"("pools": [{"order_by": "x"}])",
+        R"("branches": [{"slots": [{"minimums": [{"eligible": "x < '9'"}]}]}])"}) {
+    const std::string json =
+        absl::StrCat(R"({"agents": [{"id": "a", "attributes": {"x": "10"}}], )", field, "}");
+    const auto file = ParseMarket({json}, "m.json");
+    ASSERT_TRUE(file.ok()) << file.status();
+    EXPECT_THAT(file->warnings, Contains(Mentions({"numbers in quotes"}))) << field;
+  }
+}
+
 }  // namespace
 
 }  // namespace slotmatch
