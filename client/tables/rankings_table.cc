@@ -92,6 +92,15 @@ std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& dra
   if (header.Has("branch") || header.Has("pool") || family.empty()) {
     for (Heading& heading : header.headings) heading.subject = kNone;
     NameRankingRows(header, agents);
+    if (!header.Has("agent") && !header.Has("list") &&
+        std::ranges::count_if(header.headings, [&](const Heading& each) {
+          return agents.Find(each.text) != kNone;
+        }) > 1) {
+      header.spec.required.clear();
+      header.faults = {
+          "the agents are across the top, but each needs a row; transpose the table, as a "
+          "spreadsheet's Paste Special does"};
+    }
     if (!header.Has("pool")) header.spec.required.emplace_back("branch");
     return {std::move(header), RankingsForm::kRows};
   }
@@ -102,6 +111,11 @@ std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& dra
     if (std::ranges::count(family, c) == 0) heading.subject = kNone;
     if (heading.subject != kNone)
       heading.name = absl::StrCat("ranking of ", draft.branches.ids[heading.subject]);
+    if (has_agents && heading.free() && agents.Fills(header, c) &&
+        !std::ranges::all_of(header.Cells(c), AllDigits))
+      header.faults.push_back(
+          absl::StrCat("column ", Quote(heading.text), " has agents, but names no branch of ",
+                       draft.branches.source, "; mend it, or pass --ignore ", Quote(heading.text)));
   }
   if (!has_agents) NameByIds(header, "agent", agents);
   if (header.Has("agent")) return {std::move(header), RankingsForm::kMatrix};
@@ -397,20 +411,23 @@ void ReadRankings(Draft& draft) {
     return std::ranges::any_of(
         branch.slots(), [](const v1::SlotGroup& group) { return !group.order_by().empty(); });
   });
+  const auto fits = [&](Source& each) {
+    const Header header = ProposeRankings(each, draft).first;
+    return header.Fits() && (header.faults.empty() || header.Has("agent") || header.Has("list") ||
+                             !header.Has("branch"));
+  };
   // Where every group has an order, a file of that name which is no such table is only a stray.
   const bool has_use = std::ranges::any_of(draft.market.branches(), [](const v1::Branch& branch) {
     return std::ranges::any_of(branch.slots(),
                                [](const v1::SlotGroup& group) { return group.order_by().empty(); });
   });
   if (!has_use && std::ranges::none_of(draft.set.sources, [&](Source& each) {
-        return each.match && each.match->kind == kRankings && IsSpare(each) &&
-               ProposeRankings(each, draft).first.Fits();
+        return each.match && each.match->kind == kRankings && IsSpare(each) && fits(each);
       })) {
     return;
   }
   Source* source =
-      TakeTable(draft, kRankings, has_order ? Search::kByName : Search::kAnyName,
-                [&](Source& each) { return ProposeRankings(each, draft).first.Fits(); });
+      TakeTable(draft, kRankings, has_order ? Search::kByName : Search::kAnyName, fits);
   if (source == nullptr) {
     if (Table* table = has_use ? LoadOwnRankings(draft) : nullptr)
       RankingsReader(*table, draft).Read(RankingsForm::kRows);
