@@ -45,8 +45,13 @@ void NameRankingRows(Header& header, const IdFinder& agents) {
     std::vector<std::pair<std::vector<int>, size_t>>
         places;  // A heading's numbers, and its column.
     for (size_t c = 0; c < header.headings.size(); ++c) {
-      if (header.headings[c].free() && agents.Fills(header, c))
-        places.emplace_back(NumberingOf(header.headings[c].wording()).numbers, c);
+      const Numbering numbering = NumberingOf(header.headings[c].wording());
+      // A column that is worded like the last belongs, even if its cells are misspelt or few.
+      const bool alike =
+          !places.empty() && !numbering.numbers.empty() && !places.back().first.empty() &&
+          numbering.letters == NumberingOf(header.headings[places.back().second].wording()).letters;
+      if (header.headings[c].free() && (alike || agents.Fills(header, c)))
+        places.emplace_back(numbering.numbers, c);
     }
     if (std::ranges::none_of(places, [](const auto& each) { return each.first.empty(); }))
       std::ranges::sort(places);

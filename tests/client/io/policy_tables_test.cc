@@ -169,6 +169,8 @@ TEST(PolicyFields, OrderingByQuotedNumbersDrawsAWarning) {
 }
 
 TEST(RankingsTable, SaysWhatIsWrongWithItsColumns) {
+  EXPECT_THAT(Rankings("School,1st,2nd,3rd\nn,ben,anna,cai\n"),
+              Mentions({R"(unknown agent "anna")"}));
   EXPECT_THAT(Rankings("School,ana,ben\nn,2,1\ns,1,2\n"), Mentions({"transpose"}));
   EXPECT_THAT(Rankings("n,s,Wset\nana,cai,ben\n"),
               Mentions({R"("Wset" has agents, but names no branch)"}));
