@@ -245,7 +245,8 @@ class Accountant {
       suspicion = ", though it has the name of the minimums or the pools table";
     } else if ((role == kTableNames[kHeld] || role == kTableNames[kDeclined]) &&
                table.unread[c].cells > 0 && !absl::StrContains(NameKey(heading.text), "name")) {
-      suspicion = ", so every row counts whatever it says there";
+      suspicion =
+          ", so every row counts whatever it says there (next-round --answers takes answers)";
     } else if (table.unread[c].cells > 0 && !has_policy && role != kTableNames[kSettings]) {
       TableSpec rules{.optional = {"order_by", "unfilled_to", "admit_ties", "admit_twins"}};
       if (role == kTableNames[kBranches])

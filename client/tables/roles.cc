@@ -24,7 +24,6 @@ std::vector<absl::string_view> Aliases(absl::string_view role) {
       {"choice", "rank preference pref choicerank preferencerank preferenceorder choiceorder"},
       {"rank", "position priority order place ranking choice preference"},
       {"pool", "supervisor lecturer"},
-      {"final", "accepted"},
       {"count", "capacity seats places slots quota spots positions vacancies numberofseats"},
       {"slot", "slotgroup group seatgroup seattype"},
       {"terms", "contractterms"},

@@ -146,6 +146,8 @@ TEST(PolicyTables, AColumnThatMayBeAPolicyIsNotDroppedInSilence) {
   }
   EXPECT_THAT(warnings("held.csv", "agent,branch,Status\nana,s,Declined\n"),
               Contains(Mentions({"Status", "every row counts"})));
+  EXPECT_THAT(warnings("held.csv", "agent,branch,Accepted\nana,s,no\n"),
+              Contains(Mentions({"Accepted", "next-round --answers"})));
   EXPECT_THAT(warnings("declined.csv", "agent,Declined\nana,no\n"),
               Contains(Mentions({"every row counts"})));
 }
