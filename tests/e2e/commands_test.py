@@ -150,8 +150,8 @@ class Commands(unittest.TestCase):
 
 class Compatibility(unittest.TestCase):
     def test_files_saved_by_each_release_still_open(self):
-        releases = [path for path in (ROOT / "tests/compatibility").iterdir() if path.is_dir()]
-        self.assertTrue(releases)
+        releases = [path.parent for path in (ROOT / "tests/compatibility").rglob("outcome.csv")]
+        self.assertGreaterEqual(len(releases), 3)
         for release in releases:
             for market in release.glob("market*"):
                 for outcome in release.glob("outcome*"):
