@@ -26,7 +26,7 @@ TEST(CoreLayers, EachIncludesOnlyWhatItMay) {
       {"solve", with_shared({"choice"})},
       {"check", shared},
       {"clear", with_shared({"solve", "check"})},
-      {"audit", with_shared({"check", "clear"})},
+      {"audit", with_shared({"choice", "check", "clear"})},
       {"study", with_shared({"clear"})}};
   const std::string start = "#include \"core/";
   int includes = 0;
