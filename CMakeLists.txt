@@ -5,7 +5,7 @@ project(slotmatch VERSION 1.1.0 LANGUAGES C CXX
 option(SLOTMATCH_BUILD_PROGRAMS "Build slotmatch and slotmatch-server" ${PROJECT_IS_TOP_LEVEL})
 option(SLOTMATCH_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SLOTMATCH_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
-option(SLOTMATCH_UNITY "Compile each folder as one file, for a quicker first build" OFF)
+option(SLOTMATCH_UNITY "Compile each folder as one file, for a quicker first build" ON)
 option(SLOTMATCH_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 set(SLOTMATCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
