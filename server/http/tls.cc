@@ -42,6 +42,8 @@ bool SetIdentity(SSL_CTX* context, const KeyPair& identity) {
 
 bool RequireClientCertificate(SSL_CTX* context, const std::string& authorities) {
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
+  // As at the gRPC door, an authority need not be a root.
+  X509_STORE_set_flags(SSL_CTX_get_cert_store(context), X509_V_FLAG_PARTIAL_CHAIN);
   for (const Certificate& authority : CertificatesIn(authorities)) {
     if (X509_STORE_add_cert(SSL_CTX_get_cert_store(context), authority.get()) != 1 ||
         SSL_CTX_add_client_CA(context, authority.get()) != 1)

@@ -16,4 +16,6 @@ def make_certificates():
         for role in "server", "client":
             make(f"{authority}-{role}", "-CA", f"{authority}.pem", "-CAkey", f"{authority}.key",
                  "-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE")
+    make("issuer", "-CA", "old.pem", "-CAkey", "old.key")
+    make("issuer-client", "-CA", "issuer.pem", "-CAkey", "issuer.key", "-addext", "basicConstraints=CA:FALSE")
     return folder

@@ -214,6 +214,12 @@ class Access(unittest.TestCase):
             time.sleep(1.1)
             self.assertEqual([statuses("new"), statuses("new", "old"), statuses("new", "new")], [{0}, {0}, {200}])
 
+    def test_an_authority_need_not_be_a_root(self):
+        with Server(*HTTP, "--tls-cert", KEYS / "old-server.pem", "--tls-key", KEYS / "old-server.key", "--tls-client-ca", KEYS / "issuer.pem") as server:
+            for client, status in {"issuer": 200, "old": 0}.items():
+                pair = "--cert", KEYS / f"{client}-client.pem", "--key", KEYS / f"{client}-client.key"
+                self.assertEqual(self.statuses(server, "--cacert", KEYS / "old.pem", *pair, scheme="https"), {status})
+
     def test_a_large_call_over_tls(self):
         request = api.SolveRequest(market=queue(100_000))
         with Server(*HTTP, "--tls-cert", KEYS / "old-server.pem", "--tls-key", KEYS / "old-server.key") as server:
