@@ -35,6 +35,12 @@ class MemoryBudget {
       return absl::OkStatus();
     }
 
+    // Gives back part of what was reserved.
+    void Release(size_t less) {
+      bytes_ -= less;
+      budget_.reserved_ -= less;
+    }
+
    private:
     MemoryBudget& budget_;
     std::atomic<size_t> bytes_ = 0;

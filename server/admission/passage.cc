@@ -137,13 +137,20 @@ void Passage::Work(Weight weight) {
   }
   const absl::Time begun = absl::Now();
   Call call{.limits = options().limits, .solved = options().solved};
-  call.execution = {weight == Weight::kLarge ? dispatcher_.ThreadShare() : 1, &stop_work_,
-                    [this](size_t bytes) { return memory_->Reserve(bytes); }};
+  std::atomic<size_t> reserved = 0;
+  const auto reserve = [&](size_t bytes) {
+    absl::Status status = memory_->Reserve(bytes);
+    if (status.ok()) reserved += bytes;
+    return status;
+  };
+  call.execution = {weight == Weight::kLarge ? dispatcher_.ThreadShare() : 1, &stop_work_, reserve};
   call.progress = [this](uint64_t done, uint64_t total) { SendProgress(done, total); };
   // A small call may start again, and must not hold its worker for a slow reader.
   if (weight == Weight::kLarge && method_->framing != Method::kUnary)
     call.send = [this](std::string message) { return SendEarly(std::move(message)); };
   answer_ = Answer(weight == Weight::kSmall ? Messages(inbox_) : std::exchange(inbox_, {}), call);
+  // A call that starts again must not pay for both attempts.
+  if (!answer_.ok()) memory_->Release(reserved);
   work_.worked = std::max(absl::Now() - begun, absl::Nanoseconds(1));
   work_.size = call.size;
   work_.unstable = call.unstable;

@@ -125,6 +125,8 @@ TEST(MemoryBudget, TellsTooLargeFromBusyAndKeepsRoomForSmallCalls) {
     EXPECT_TRUE(nation.Reserve(90 * kMiB).ok());
     EXPECT_TRUE(IsRetryable(other.Reserve(5 * kMiB)));
     EXPECT_TRUE(flight.Reserve(kMiB).ok());
+    nation.Release(50 * kMiB);
+    EXPECT_TRUE(other.Reserve(5 * kMiB).ok());
   }
   EXPECT_EQ(budget.reserved(), 0);
 }
