@@ -1,4 +1,5 @@
 """Limits, overload, cancellation and shutdown. How long these take is for the benchmarks."""
+import contextlib
 import threading
 import unittest
 from concurrent.futures import ThreadPoolExecutor
@@ -45,9 +46,17 @@ class Limits(unittest.TestCase):
     @unittest.skipIf(SANITIZED, "a sanitizer cannot run under a memory cap")
     def test_requests_that_would_swell_leave_a_capped_server_standing(self):
         cap = 768 << 20
-        with Server("--workers", 2, memory_cap=cap) as server:
-            # Small requests with huge answers. They come first, since the cap also counts the unused address
-            # space that uploads leave with the allocator.
+
+        # The cap also counts the unused address space that calls leave with the allocator, and that makes a
+        # later call's refusal an overload. So each kind of request gets a server of its own.
+        @contextlib.contextmanager
+        def capped():
+            with Server("--workers", 2, memory_cap=cap) as server:
+                yield server
+                eventually(lambda: is_idle(server))
+                self.assertEqual(server.stub.Solve(FLIGHT, wait_for_ready=True, timeout=60).outcome.summary.matched, 5)
+                self.assertLess(server.memory("VmHWM"), cap)
+        with capped() as server:  # Small requests with huge answers.
             long_id = queue(100_000)
             long_id.branches[0].id = "b" * 100_000
             self.assert_refused(failure(server.stub.Solve, api.SolveRequest(market=long_id)), "memory-budget")
@@ -56,6 +65,7 @@ class Limits(unittest.TestCase):
             for number, group in enumerate(long_ids.branches[0].slots):
                 group.id = str(number) * 30_000
             self.assert_refused(failure(list, server.stub.Precedence(api.PrecedenceRequest(market=long_ids, group_by="n"))), "memory-budget")
+        with capped() as server:
             solve = server.channel.unary_unary(SOLVE)
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 25_000_000)), "max-agents")
             self.assert_refused(failure(solve, wrap(1, wrap(1, b"") * 10_000_000)), "memory-budget")
@@ -64,11 +74,9 @@ class Limits(unittest.TestCase):
             for algorithm in grpc.Compression.Gzip, grpc.Compression.Deflate:
                 self.assertEqual(failure(solve, bytes(cap), compression=algorithm).code(), Code.UNIMPLEMENTED)
             self.assertEqual(failure(solve, bytes(cap)).code(), Code.RESOURCE_EXHAUSTED)
+        with capped() as server:
             endless_stream = (api.SolveStreamRequest(fragment=bytes(1 << 20)) for _ in range(1000))
             self.assert_refused(failure(list, server.stub.SolveStream(endless_stream)), "memory-budget")
-            eventually(lambda: is_idle(server))
-            self.assertEqual(server.stub.Solve(FLIGHT, wait_for_ready=True, timeout=60).outcome.summary.matched, 5)
-            self.assertLess(server.memory("VmHWM"), cap)
 
 
 class Stopping(unittest.TestCase):
