@@ -46,7 +46,7 @@ std::string FindLoss(pb::Message& message) {
     const int size = field->is_repeated() ? reflection->FieldSize(message, field)
                                           : reflection->HasField(message, field);
     if (size == 0) continue;
-    if (AttributeMap* attributes = MutableAttributes(message, field)) {
+    if (AttributeValueMap* attributes = MutableAttributes(message, field)) {
       // The text parser lists every entry; the map keeps only the last of each key.
       if (attributes->size() != static_cast<size_t>(size)) return ".attributes: duplicate key";
       for (auto& [key, value] : *attributes) {
@@ -129,7 +129,7 @@ bool ParseInParallel(absl::string_view bytes, v1::Market& market) {
 
 }  // namespace
 
-AttributeMap* MutableAttributes(pb::Message& message, const pb::FieldDescriptor* field) {
+AttributeValueMap* MutableAttributes(pb::Message& message, const pb::FieldDescriptor* field) {
   if (!field->is_map() || field->name() != "attributes") return nullptr;
   if (auto* it = dynamic_cast<v1::Preference*>(&message)) return it->mutable_attributes();
   if (auto* it = dynamic_cast<v1::Agent*>(&message)) return it->mutable_attributes();

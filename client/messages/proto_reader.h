@@ -13,12 +13,12 @@
 
 namespace slotmatch {
 
-using AttributeMap = google::protobuf::Map<std::string, google::protobuf::Value>;
+using AttributeValueMap = google::protobuf::Map<std::string, google::protobuf::Value>;
 
 // The map that `field` names if it is the attributes of an agent, contract or branch, else null.
 // Reflection would keep a second copy of every entry.
-AttributeMap* MutableAttributes(google::protobuf::Message& message,
-                                const google::protobuf::FieldDescriptor* field);
+AttributeValueMap* MutableAttributes(google::protobuf::Message& message,
+                                     const google::protobuf::FieldDescriptor* field);
 
 // Each fills an empty message. `name` is the file's name in errors.
 absl::Status ParseTextFormat(absl::string_view text, absl::string_view name,

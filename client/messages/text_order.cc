@@ -68,7 +68,7 @@ struct Texts {
 std::vector<std::string> TextOrderWarnings(const v1::Market& market) {
   std::map<std::string, Texts> found;
   for (const std::string& name : OrderedNames(market)) found[name];
-  const auto visit = [&](const AttributeMap& attributes) {
+  const auto visit = [&](const AttributeValueMap& attributes) {
     for (const auto& [name, value] : attributes) {
       const auto texts =
           value.has_string_value() ? found.find(absl::AsciiStrToLower(name)) : found.end();
