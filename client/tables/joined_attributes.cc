@@ -33,13 +33,11 @@ class Joiner {
           (!source.match || source.match->standing == kAffixed || source.match->kind == kRankings);
       const bool lists_agents = source.entry.role == kTableNames[kAgents] ||
                                 source.entry.role == kTableNames[kApplications];
-      std::optional<Header> header;
-      if (spare && (header = ProposeColumns(source, name, of_branch))) {
-        found.push_back({&source, *std::move(header), false});
-      } else if (!of_branch && (lists_agents || (spare && IsNamedAfter(source, name))) &&
-                 (header = ProposeMatrix(source, name, lists_agents))) {
-        found.push_back({&source, *std::move(header), true});
-      }
+      std::optional<Header> header = spare ? ProposeColumns(source, name, of_branch) : std::nullopt;
+      const bool as_matrix =
+          !header && !of_branch && (lists_agents || (spare && IsNamedAfter(source, name)));
+      if (as_matrix) header = ProposeMatrix(source, name, lists_agents);
+      if (header) found.push_back({&source, *std::move(header), as_matrix});
     }
     if (found.size() > 1) {
       return draft_.findings.Fault(draft_.set.name, "both ", Quote(found[0].source->entry.name),

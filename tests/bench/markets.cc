@@ -91,7 +91,7 @@ void WriteTables(const PlainMarket& plain, const std::string& order, const std::
   std::vector<uint32_t> contracts(plain.branch.size());
   std::iota(contracts.begin(), contracts.end(), 0);
   if (order == "by-branch")
-    std::ranges::stable_sort(contracts, {}, [&](uint32_t x) { return plain.branch[x]; });
+    std::ranges::sort(contracts, {}, [&](uint32_t x) { return std::pair(plain.branch[x], x); });
   if (order == "shuffled") std::ranges::shuffle(contracts, std::mt19937(1));
   for (const uint32_t x : contracts) {
     applications << absl::StrCat("a", x / kChoices, ",", x % kChoices + 1, ",b", plain.branch[x],

@@ -118,7 +118,9 @@ class Literal {
       for (const Season::Contract& contract : agent.list)
         list.push_back(
             {a, contract, static_cast<int>(list.size()) + 1, FamilySeated(a, contract.branch)});
-      if (agent.follows) std::ranges::stable_partition(list, &Bid::seated);
+      if (agent.follows)
+        std::ranges::sort(list, {},
+                          [](const Bid& bid) { return std::pair(!bid.seated, bid.choice); });
       if (agent.held) {
         const Bid held = HeldBid(a);
         list.erase(
@@ -224,7 +226,9 @@ class Literal {
                  (!group.ties && Number(bid) != Number(queue[0]));
         });
         const bool branch_has_room = spare > 0;
-        std::stable_partition(queue.begin(), end, IsHeld);
+        std::sort(queue.begin(), end, [](const Bid& a, const Bid& b) {
+          return std::pair(!IsHeld(a), a.place) < std::pair(!IsHeld(b), b.place);
+        });
         for (auto bid = queue.begin(); bid != end; ++bid) {
           if (IsHeld(*bid) || branch_has_room) take(*bid, room > 0);
         }
@@ -310,7 +314,7 @@ class Literal {
     std::map<int, size_t> pointers;
     for (const auto& [agent, list] : lists_) pointers[agent] = 0;
     for (std::set<std::map<int, size_t>> seen; seen.insert(pointers).second;) {
-      const Chosen chosen = ChooseEverywhere(AtOrAbove(pointers));
+      Chosen chosen = ChooseEverywhere(AtOrAbove(pointers));
       std::map<int, size_t> next;
       for (const auto& [agent, list] : lists_)
         next[agent] = std::min(pointers[agent] + 1, list.size());

@@ -33,12 +33,12 @@ TEST(Layouts, EachGivesTheSameListsWithoutAWarning) {
           ranks,
       "Student,Q2_1,Q2_2,Q2_3\nWho are you?,Rank - North,Rank - South,\"Rank - East, upper\"\n" +
           ranks,
-      "Student,Not North? [North],Not North? [South],\"Not North? [East, "
-      "upper]\"\nana,Third,First,Second\nben,Choice 1,#2,\ncai,1 (best),,N/A\n",
+      ("Student,Not North? [North],Not North? [South],\"Not North? [East, upper]\"\n"
+       "ana,Third,First,Second\nben,Choice 1,#2,\ncai,1 (best),,N/A\n"),
       "Student,Ranking\nana,\"South;East, upper;North;\"\nben,North; South\ncai,North\n",
       "Student,Ranking\nana,\"South, East, upper, North\"\nben,\"1. North, 2. South\"\ncai,North\n",
-      "Kind,Nr,Schule\nana,1,South\nana,3,North\nana,2,\"East, "
-      "upper\"\nben,1,North\nben,2,South\ncai,1,North\n"};
+      ("Kind,Nr,Schule\nana,1,South\nana,3,North\nana,2,\"East, upper\"\n"
+       "ben,1,North\nben,2,South\ncai,1,North\n")};
   for (const std::string& csv : tables) {
     const auto file = ReadStudents(csv);
     ASSERT_EQ(Describe(file), kLists) << csv;
