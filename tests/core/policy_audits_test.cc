@@ -329,7 +329,7 @@ TEST(Policies, ThreadsChangeNothing) {
     std::mt19937 random(policies);
     const Season small = RandomSeason(policies, 300, 6, random);
     Season season = small;
-    for (int copy = 1; season.agents.size() < 20000; ++copy) {
+    while (season.agents.size() < 20000) {
       const auto shift = static_cast<int>(season.branches.size()),
                  pools = static_cast<int>(season.pools.size());
       season.pools.insert(season.pools.end(), small.pools.begin(), small.pools.end());
