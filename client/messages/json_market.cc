@@ -214,7 +214,7 @@ absl::StatusOr<RowPaths> ParseJsonIntoColumns(absl::string_view text, absl::stri
                                               v1::Market& market) {
   {
     AgentBatches batches;
-    const absl::Status status =
+    absl::Status status =
         ParseJson(text, name, market,
                   {v1::Market::descriptor()->FindFieldByNumber(v1::Market::kAgentsFieldNumber),
                    [&](absl::string_view agent) { return batches.Add(agent); }});

@@ -64,7 +64,7 @@ class MessageFiller {
   void Set(pb::Message& message, const pb::FieldDescriptor* field) {
     using R = pb::Reflection;
     const R& reflection = *message.GetReflection();
-    const auto put = [&](auto value, auto set, auto add) {
+    const auto put = [&](const auto& value, auto set, auto add) {
       (reflection.*(field->is_repeated() ? add : set))(&message, field, value);
     };
     const uint64_t bits = random_() >> random_() % 64 | 1;
