@@ -2,15 +2,20 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
+
 #include "absl/base/config.h"
 
 namespace slotmatch {
 namespace {
 
-constexpr std::align_val_t kCacheLine{64};
 constexpr size_t kHugePage = size_t{2} << 20;
 
 size_t WholePages(size_t bytes) { return (bytes + kHugePage - 1) / kHugePage * kHugePage; }
+
+std::align_val_t AtLeastALine(size_t alignment) {
+  return std::align_val_t{std::max<size_t>(alignment, 64)};
+}
 
 // Aligned allocation is several times slower, and small markets allocate mostly small blocks.
 bool IsAligned(size_t bytes, size_t alignment) {
@@ -29,7 +34,7 @@ bool IsMapped([[maybe_unused]] size_t bytes) {
 
 void* AllocateLarge(size_t bytes, size_t alignment) {
   if (!IsAligned(bytes, alignment)) return ::operator new(bytes);
-  if (!IsMapped(bytes)) return ::operator new(bytes, kCacheLine);
+  if (!IsMapped(bytes)) return ::operator new(bytes, AtLeastALine(alignment));
   void* memory =
       mmap(nullptr, WholePages(bytes), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) throw std::bad_alloc();
@@ -45,7 +50,7 @@ void FreeLarge(void* memory, size_t bytes, size_t alignment) {
   } else if (IsMapped(bytes)) {
     munmap(memory, WholePages(bytes));
   } else {
-    ::operator delete(memory, kCacheLine);
+    ::operator delete(memory, AtLeastALine(alignment));
   }
 }
 
