@@ -18,8 +18,10 @@ namespace {
 // The names that rules sort by or compare with < or >. The core reports rules that do not parse.
 std::vector<std::string> OrderedNames(const v1::Market& market) {
   tables::RuleUsage usage;
-  absl::flat_hash_set<absl::string_view> tests = {market.fallback().eligible()},
-                                         orders = {market.stages(), market.fallback().order_by()};
+  absl::flat_hash_set<absl::string_view> tests, orders;
+  tests.insert(market.fallback().eligible());
+  orders.insert(market.stages());
+  orders.insert(market.fallback().order_by());
   for (const v1::Pool& pool : market.pools()) orders.insert(pool.order_by());
   for (const v1::Branch& branch : market.branches()) {
     for (const v1::SlotGroup& group : branch.slots()) {
