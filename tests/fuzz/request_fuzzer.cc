@@ -12,14 +12,21 @@ namespace {
 
 const slotmatch::Limits kLimits = {.max_contracts = 12, .max_draws = 3, .max_orders = 6};
 
+// Warnings about one map's entries follow the map's order, which Protobuf does not fix.
+std::string WithoutWarnings(google::protobuf::Message& response) {
+  if (const auto* warnings = response.GetDescriptor()->FindFieldByName("warnings"))
+    response.GetReflection()->ClearField(&response, warnings);
+  return response.SerializeAsString();
+}
+
 // The server reads agents from their bytes. Protobuf's own reading must lead to the same answer.
 bool AgreesWithProtobuf(const slotmatch::Method& method, const std::string& bytes,
                         const std::string& answer) {
   const std::unique_ptr<google::protobuf::Message> request(method.request.New()),
-      response(method.response.New());
+      response(method.response.New()), served(method.response.New());
   slotmatch::Call call{.limits = kLimits};
   return request->ParseFromString(bytes) && method.handle(*request, call, *response).ok() &&
-         response->SerializeAsString() == answer;
+         served->ParseFromString(answer) && WithoutWarnings(*response) == WithoutWarnings(*served);
 }
 
 }  // namespace
