@@ -31,23 +31,12 @@ void AddResults(const Syntax& node, const std::string& place, Usage& usage) {
       usage.meets_branch_id |= node.op == Op::kBranchId;
       type = ValueType::kText;
       break;
-    case Op::kNumber:
-    case Op::kChoice:
-    case Op::kAdd:
-    case Op::kSubtract:
-    case Op::kMultiply:
-    case Op::kDivide:
-    case Op::kNegate:
-    case Op::kAbs:
-    case Op::kFloor:
-    case Op::kRound:
-    case Op::kSqrt:
-    case Op::kDistance:
-      usage.largest_number = std::max(usage.largest_number, node.number);
-      type = ValueType::kNumber;
-      break;
     default:
       break;
+  }
+  if (node.op == Op::kNumber || node.op == Op::kChoice || IsArithmetic(node.op)) {
+    usage.largest_number = std::max(usage.largest_number, node.number);
+    type = ValueType::kNumber;
   }
   usage.needs.try_emplace(type, place);
 }
@@ -104,7 +93,7 @@ void RuleUsage::AddParts(const Syntax& root, const std::string& place) {
       const bool is_result = IsResult(op, i, node.operands.size());
       if ((op >= Op::kOr && op <= Op::kNot) || (op == Op::kCase && !is_result)) {
         Unite({&node.operands[i], 1}, Needing(ValueType::kFlag, place), place);
-      } else if ((op >= Op::kAdd && op <= Op::kNegate) || (op >= Op::kAbs && op <= Op::kDistance)) {
+      } else if (IsArithmetic(op)) {
         Unite({&node.operands[i], 1}, Needing(ValueType::kNumber, place), place);
       } else if (op == Op::kCaseOf && !is_result) {
         compared.push_back(node.operands[i]);

@@ -66,22 +66,12 @@ class Compiler {
   }
 
   absl::StatusOr<Type> Operator(Expression& node) const {
+    if (IsArithmetic(node.op)) return RequireAll(node, Type::kNumber);
     switch (node.op) {
       case Op::kOr:
       case Op::kAnd:
       case Op::kNot:
         return RequireAll(node, Type::kFlag);
-      case Op::kAdd:
-      case Op::kSubtract:
-      case Op::kMultiply:
-      case Op::kDivide:
-      case Op::kNegate:
-      case Op::kAbs:
-      case Op::kFloor:
-      case Op::kRound:
-      case Op::kSqrt:
-      case Op::kDistance:
-        return RequireAll(node, Type::kNumber);
       case Op::kIsNull:
       case Op::kIsNotNull:
         node.operands[0].if_missing = kMissing;  // Tells a missing flag from false.

@@ -64,6 +64,11 @@ enum class Op : uint8_t {
 constexpr bool IsLiteral(Op op) { return op <= Op::kFlag; }
 constexpr bool IsName(Op op) { return op >= Op::kAttribute && op <= Op::kChoice; }
 
+// Whether an operator or a function takes only numbers, and gives one.
+constexpr bool IsArithmetic(Op op) {
+  return (op >= Op::kAdd && op <= Op::kNegate) || (op >= Op::kAbs && op <= Op::kDistance);
+}
+
 // Whether operand `i` of `count` is one that a node may give as its own value: a result of a CASE,
 // or an argument of least, greatest or coalesce.
 constexpr bool IsResult(Op op, size_t i, size_t count) {
