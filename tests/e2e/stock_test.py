@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
@@ -97,7 +98,8 @@ class Rollouts(unittest.TestCase):
         direct = "ipv4:" + ",".join(replica.address for replica in replicas)
         front, http_front = self.enterContext(haproxy(*replicas))
         round_robin = {"grpc.service_config": json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})}
-        routes = {"pick_first": (direct, {}), "round_robin": (direct, round_robin), "haproxy": (front, {})}
+        backoff = {"grpc.max_reconnect_backoff_ms": 1000}
+        routes = {"pick_first": (direct, backoff), "round_robin": (direct, backoff | round_robin), "haproxy": (front, {})}
         done = threading.Event()
 
         def python(name, target, options):
@@ -125,7 +127,7 @@ class Rollouts(unittest.TestCase):
                 return names <= {line["request_id"] for line in replica.log("call")[seen:]}
             eventually(all_seen)
 
-        nodes = [self.enterContext(node(*route, name=f"node-{name}", stdin=subprocess.PIPE)) for name, route in routes.items()]
+        nodes = {name: self.enterContext(node(*route, name=f"node-{name}", stdin=subprocess.PIPE)) for name, route in routes.items()}
         everyone = {"http", "command", *(f"{language}-{name}" for language in ("node", "python") for name in routes)}
         balanced = {name for name in everyone if "pick_first" not in name}
         with ThreadPoolExecutor(5) as pool:
@@ -143,13 +145,18 @@ class Rollouts(unittest.TestCase):
                     self.assertEqual([part.piece.outcome.summary.matched for part in long_call], [5])
                     self.assertEqual(old.process.wait(60), 0)
                     replicas[n] = self.enterContext(Server("--listen", old.address, "--http-listen", old.started["http_address"]))
+                    # A caller that found this replica gone will not try it again until its backoff, with 20% of jitter, has
+                    # passed. One with pick_first shows no sign of that, and would have nowhere to go.
+                    time.sleep(1.5)
                 await_callers(replicas[1], balanced)
             finally:
                 done.set()
             for caller in callers:
                 caller.result()
-        for caller in nodes:
-            self.assertRegex(caller.communicate()[0], r'\A\{"outcome".*\n\Z')
+        for name, caller in nodes.items():
+            *failures, answer = caller.communicate()[0].splitlines()
+            self.assertEqual(failures, [], name)
+            self.assertEqual(json.loads(answer)["outcome"]["summary"]["matched"], 1)
 
     def test_the_last_answer_on_a_connection_arrives_whole(self):
         """A connection that is closed outright loses about half of these."""
