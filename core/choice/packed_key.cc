@@ -89,6 +89,7 @@ KeyPacker::KeyPacker(const Rule& rule, const Market& market) {
       field.shift = 64 - used_bits_;
       if (const Column* column = key.expression.column) {
         field.whole = column->whole();
+        field.flags = column->flags();
         field.scope = column->scope();
         field.whole_best = static_cast<int64_t>(field.best);
         field.whole_missing = field.Code(key.expression.if_missing);

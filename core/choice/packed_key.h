@@ -41,10 +41,14 @@ class KeyPacker {
  private:
   struct Field {
     uint64_t Code(const Contract& contract) const {
-      if (whole == nullptr) return Code(expression->Evaluate(contract));
-      // Most keys are a column of whole numbers, and need no floating point.
-      const int32_t value = whole[contract.row(scope)];
-      return value == Column::kMissingWhole ? whole_missing : std::abs(value - whole_best);
+      // Most keys are a column of whole numbers or flags, and need no floating point.
+      if (whole != nullptr) return Code(whole[contract.row(scope)], Column::kMissingWhole);
+      if (flags != nullptr) return Code(flags[contract.row(scope)], Column::kMissingFlag);
+      return Code(expression->Evaluate(contract));
+    }
+
+    uint64_t Code(int32_t value, int32_t if_missing) const {
+      return value == if_missing ? whole_missing : std::abs(value - whole_best);
     }
 
     uint64_t Code(double value) const {
@@ -58,6 +62,7 @@ class KeyPacker {
     }
 
     const int32_t* whole = nullptr;
+    const int8_t* flags = nullptr;
     int64_t whole_best = 0;
     uint64_t whole_missing = 0;
     Scope scope = Scope::kAgent;

@@ -235,12 +235,13 @@ class BlockReader {
       }
     };
     if (column.rows.empty()) {
-      target.SetAll(first_row, column.integers);
+      column.flags.empty() ? target.SetAll(first_row, column.integers)
+                           : target.SetAll(first_row, column.flags);
     } else {
       copy(column.integers, std::identity());
+      copy(column.flags, std::identity());
     }
     copy(column.numbers, std::identity());
-    copy(column.flags, std::identity());
     std::vector<double> interned(column.texts.dictionary.size(), kMissing);
     copy(column.texts.codes, [&](uint32_t code) {
       if (std::isnan(interned[code]))

@@ -67,7 +67,8 @@ Column* Attributes::NewColumn(Type type, Scope scope) {
                       : scope == Scope::kContract ? size.contracts
                                                   : size.branches;
   // A column of numbers may widen to eight bytes a row.
-  if (!draft_.Reserve(rows * (type == Type::kNumber ? 8 : 4))) return nullptr;
+  if (!draft_.Reserve(rows * (type == Type::kNumber ? 8 : type == Type::kFlag ? 1 : 4)))
+    return nullptr;
   return draft_.data->columns.emplace_back(std::make_unique<Column>(type, scope, rows)).get();
 }
 

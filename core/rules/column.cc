@@ -1,6 +1,7 @@
 #include "core/rules/column.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace slotmatch {
 
@@ -8,24 +9,39 @@ const char* TypeName(Type type) {
   return type == Type::kNumber ? "a number" : type == Type::kText ? "text" : "a flag";
 }
 
-void Column::SetAll(size_t first_row, std::span<const int32_t> values) {
-  if (is_whole_ && std::ranges::find(values, kMissingWhole) == values.end()) {
-    std::ranges::copy(values, whole_.begin() + first_row);
+void Column::SetAll(size_t first_row, std::span<const int32_t> numbers) {
+  if (form_ == kWhole && std::ranges::find(numbers, kMissingWhole) == numbers.end()) {
+    std::ranges::copy(numbers, whole_.begin() + first_row);
     return;
   }
-  for (size_t i = 0; i < values.size(); ++i) Set(first_row + i, values[i]);
+  for (size_t i = 0; i < numbers.size(); ++i) Set(first_row + i, numbers[i]);
+}
+
+void Column::SetAll(size_t first_row, std::span<const bool> flags) {
+  static_assert(sizeof(bool) == sizeof(int8_t));
+  if (!flags.empty()) std::memcpy(flags_.data() + first_row, flags.data(), flags.size());
+}
+
+void Column::Extend(size_t rows) {
+  if (form_ == kFlags) return flags_.resize(size() + rows, kMissingFlag);
+  if (form_ == kWhole) return whole_.resize(size() + rows, kMissingWhole);
+  real_.resize(size() + rows, kMissing);
 }
 
 void Column::Widen() {
   real_.resize(whole_.size());
   for (size_t row = 0; row < whole_.size(); ++row) real_[row] = At(row);
-  is_whole_ = false;
+  form_ = kReal;
   whole_ = LargeVector<int32_t>();
 }
 
 void Column::Measure(const Execution& execution) {
   if (execution.Cancelled()) return;
-  if (is_whole_) {
+  if (form_ == kFlags) {
+    range_ = {0, 1, 1};
+    return;
+  }
+  if (form_ == kWhole) {
     int32_t min = std::numeric_limits<int32_t>::max(), max = kMissingWhole;
     for (const int32_t value : whole_) {
       min = std::min(min, value == kMissingWhole ? min : value);

@@ -49,33 +49,45 @@ struct ValueRange {
   double scale = 1;
 };
 
-// One attribute's values: four bytes a row while all are whole, and eight otherwise.
+// One attribute's values. A row takes a byte if they are flags, four while all are whole, and
+// otherwise eight.
 class Column {
  public:
+  static constexpr int8_t kMissingFlag = -1;
   static constexpr int32_t kMissingWhole = std::numeric_limits<int32_t>::min();
 
   // Every row starts missing.
   Column(Type type, Scope scope, size_t rows)
-      : type_(type), scope_(scope), whole_(rows, kMissingWhole) {}
+      : type_(type), scope_(scope), form_(type == Type::kFlag ? kFlags : kWhole) {
+    Extend(rows);
+  }
 
   Type type() const { return type_; }
   Scope scope() const { return scope_; }
-  size_t size() const { return is_whole_ ? whole_.size() : real_.size(); }
+  size_t size() const { return flags_.size() + whole_.size() + real_.size(); }
 
   double At(size_t row) const {
-    if (!is_whole_) return real_[row];
-    return whole_[row] == kMissingWhole ? kMissing : whole_[row];
+    if (form_ == kWhole) return whole_[row] == kMissingWhole ? kMissing : whole_[row];
+    if (form_ == kFlags) return flags_[row] == kMissingFlag ? kMissing : flags_[row];
+    return real_[row];
   }
   double For(const Contract& contract) const { return At(contract.row(scope_)); }
-  // The rows themselves if all are whole or kMissingWhole, and otherwise null.
-  const int32_t* whole() const { return is_whole_ ? whole_.data() : nullptr; }
+  // The rows themselves if they are in that form, and otherwise null.
+  const int8_t* flags() const { return form_ == kFlags ? flags_.data() : nullptr; }
+  const int32_t* whole() const { return form_ == kWhole ? whole_.data() : nullptr; }
   void Prefetch(size_t row) const {
-    PrefetchLine(is_whole_ ? static_cast<const void*>(whole_.data() + row) : real_.data() + row);
+    PrefetchLine(form_ == kWhole   ? static_cast<const void*>(whole_.data() + row)
+                 : form_ == kFlags ? static_cast<const void*>(flags_.data() + row)
+                                   : real_.data() + row);
   }
 
-  // `value` must be finite.
+  // `value` must be finite, and for a flag 0 or 1.
   void Set(size_t row, double value) {
-    if (is_whole_) {
+    if (form_ == kFlags) {
+      flags_[row] = static_cast<int8_t>(value);
+      return;
+    }
+    if (form_ == kWhole) {
       if (std::abs(value) <= std::numeric_limits<int32_t>::max() &&
           value == static_cast<int32_t>(value)) {
         whole_[row] = static_cast<int32_t>(value);
@@ -86,24 +98,26 @@ class Column {
     real_[row] = value;
   }
 
-  // Sets the rows from `first_row` on.
-  void SetAll(size_t first_row, std::span<const int32_t> values);
+  // Each sets the rows from `first_row` on, in a column of that type.
+  void SetAll(size_t first_row, std::span<const int32_t> numbers);
+  void SetAll(size_t first_row, std::span<const bool> flags);
 
   // Adds rows, which start missing.
-  void Extend(size_t rows) {
-    is_whole_ ? whole_.resize(size() + rows, kMissingWhole) : real_.resize(size() + rows, kMissing);
-  }
+  void Extend(size_t rows);
 
   // Computes range(). Call it after the last Set().
   void Measure(const Execution& execution);
   const ValueRange& range() const { return range_; }
 
  private:
+  enum Form : uint8_t { kFlags, kWhole, kReal };
+
   void Widen();
 
   Type type_;
   Scope scope_;
-  bool is_whole_ = true;
+  Form form_;  // Which of the next three holds the rows.
+  LargeVector<int8_t> flags_;
   LargeVector<int32_t> whole_;
   LargeVector<double> real_;
   ValueRange range_;
