@@ -12,7 +12,8 @@ namespace slotmatch {
 // most comparisons need, so that they look up none of its values.
 struct alignas(64) Mark {
   // Priorities::Compare(other, contract). Under a ranking, the group must accept `other`.
-  Comparison Against(const Priorities& priorities, GroupIndex group, const Contract& other) const {
+  [[gnu::always_inline]] Comparison Against(const Priorities& priorities, GroupIndex group,
+                                            const Contract& other) const {
     for (size_t i = 0; i < RememberedKeys(); ++i) {
       const SortKey& key = rule->order_by[i];
       const int order = key.Compare(key.expression.Evaluate(other), values[i]);

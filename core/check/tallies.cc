@@ -18,7 +18,7 @@ Tallies::Tallies(const Priorities& priorities, const Seating& seating, const Exe
       market_(priorities.market()),
       seating_(seating),
       execution_(execution),
-      prefetcher_(market_, &priorities.lottery()),
+      prefetcher_(priorities),
       worst_(market_.groups().size()),
       members_(market_.policies().plain_choice() ? 0 : market_.groups().size()),
       standings_(market_.groups().size()),

@@ -19,7 +19,7 @@ Waiting::Waiting(const Priorities& priorities, const Seating& seating, const Exe
       market_(priorities.market()),
       seating_(seating),
       execution_(execution),
-      prefetcher_(market_, &priorities.lottery()) {
+      prefetcher_(priorities) {
   AddPart();
 }
 
@@ -105,11 +105,16 @@ inline void Waiting::Visit(AgentIndex agent, const Standings& standings, Part& p
                    });
 }
 
+inline void Waiting::PrefetchMarks(AgentIndex agent, const Part& part) const {
+  prefetcher_.Groups(agent, market_.data().first_contract[agent],
+                     std::min(market_.preferred_count(agent, seating_[agent]) + 1, 16U),
+                     [&](GroupIndex group) { PrefetchLine(&part.best[group.value()]); });
+}
+
 absl::Status Waiting::Check(Cohort cohort, Standings& standings, Findings& findings) {
   const size_t parts =
       cohort.size() > 2 * kAgentsAtATime ? std::clamp(execution_.threads, 1, 4) : 1;
   while (parts_.size() < parts) AddPart();
-  const bool outgrows_cache = market_.groups().size() > 50'000;
   std::atomic<size_t> next = 0;
   RETURN_IF_ERROR(ParallelFor(execution_, parts, 1, [&](size_t index, size_t) {
     Part part = std::move(parts_[index]);  // Apart from the other threads' cache lines.
@@ -118,14 +123,11 @@ absl::Status Waiting::Check(Cohort cohort, Standings& standings, Findings& findi
          (begin = next.fetch_add(kAgentsAtATime)) < cohort.size() && !execution_.Cancelled();) {
       const size_t end = std::min(cohort.size(), begin + kAgentsAtATime);
       for (size_t i = begin; i < end; ++i) {
-        if (market_.policies().stages) prefetcher_.Ahead(cohort, i, end);
-        if (outgrows_cache && i + 4 < end) {
-          const AgentIndex soon = cohort[i + 4];
-          for (uint32_t choice = std::min(market_.preferred_count(soon, seating_[soon]), 16U);
-               choice > 0; --choice)
-            PrefetchLine(part.best.data() +
-                         market_.groups(market_.contract(soon, choice).branch).first.value());
+        if (cohort.is_scattered()) {
+          prefetcher_.Ahead(cohort, i, end);
+          if (i + 16 < end) PrefetchLine(&seating_[cohort[i + 16]]);
         }
+        if (i + 3 < end) PrefetchMarks(cohort[i + 3], part);
         Visit(cohort[i], standings, part);
       }
     }

@@ -38,6 +38,7 @@ class Waiting {
   void AddPart();
   void Clear(Part& part) const;
   void Note(const Contract& contract, GroupIndex group, Part& part) const;
+  void PrefetchMarks(AgentIndex agent, const Part& part) const;
   void Visit(AgentIndex agent, const Standings& standings, Part& part) const;
   bool Blocks(const Contract& contract, GroupIndex group, const Standings& standings) const;
   absl::Status ListBlocks(Cohort cohort, const Standings& standings, Findings& findings) const;

@@ -56,8 +56,9 @@ struct Gate {
 
   // Whether the contract is acceptable and its key, which this sets, is no higher than `most`.
   // Without a lottery, keys hold only the sort values.
-  bool Admits(const Market& market, const Lottery* lottery, const Contract& contract,
-              GroupIndex group, uint64_t most, uint64_t& key) const {
+  [[gnu::always_inline]] bool Admits(const Market& market, const Lottery* lottery,
+                                     const Contract& contract, GroupIndex group, uint64_t most,
+                                     uint64_t& key) const {
     if (packer == nullptr) {
       const Ranking& ranking = *market.group(group).ranking;
       const auto place = ranking.find(contract.index);

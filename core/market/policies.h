@@ -75,13 +75,14 @@ struct Hold {
 
 using Holds = IndexedVector<AgentIndex, Hold>;
 
-// The agents of one stage, in the market's order.
+// The agents of one stage. A market gives them in its own order.
 class Cohort {
  public:
   // Null stands for agents 0, 1, 2 and so on.
   Cohort(const AgentIndex* agents, size_t size) : agents_(agents), size_(size) {}
 
   size_t size() const { return size_; }
+  bool is_scattered() const { return agents_ != nullptr; }
   AgentIndex operator[](size_t i) const { return agents_ == nullptr ? AgentIndex(i) : agents_[i]; }
 
  private:

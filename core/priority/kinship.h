@@ -22,7 +22,10 @@ class Kinship {
 
   // For a listed contract. False until its stage is opened.
   bool Seated(ContractIndex contract) const {
-    return !seated_.empty() && seated_[contract.value()];
+    return !seated_.empty() && (seated_[contract.value() / 64] >> contract.value() % 64 & 1) != 0;
+  }
+  void Prefetch(ContractIndex contract) const {
+    PrefetchLine(seated_.data() + contract.value() / 64);
   }
   // Whether any recorded seat of the agent's family is at the branch's site.
   bool SeatedAt(AgentIndex agent, BranchIndex branch) const;
@@ -40,9 +43,13 @@ class Kinship {
     return sites_.empty() ? FamilyIndex::None() : families_->of_agent[agent];
   }
   bool Has(FamilyIndex family, uint32_t site) const;
+  // Calls `visit(agent, family)` for those of the cohort who have a family, in order.
+  template <typename Visitor>
+  void ForEachMember(const Market& market, Cohort cohort, const Seating* seating,
+                     const Visitor& visit) const;
 
   const Families* families_;
-  std::vector<bool> seated_;
+  LargeVector<uint64_t> seated_;  // A bit for each contract.
   IndexedVector<FamilyIndex, Sites> sites_;
   absl::flat_hash_map<std::pair<FamilyIndex, uint32_t>, uint32_t> site_before_;
 };

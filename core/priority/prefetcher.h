@@ -4,13 +4,18 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/priority/lottery.h"
+#include "core/priority/priority.h"
 
 namespace slotmatch {
 
 // Starts to fetch what an agent's next offers will read.
 class Prefetcher {
  public:
+  explicit Prefetcher(const Priorities& priorities)
+      : Prefetcher(priorities.market(), &priorities.lottery()) {
+    kinship_ = priorities.kinship();
+  }
+
   // `lottery` may be null.
   Prefetcher(const Market& market, const Lottery* lottery) : market_(market), lottery_(lottery) {
     constexpr size_t kMostPrefetched = 4;
@@ -47,7 +52,8 @@ class Prefetcher {
   void Contracts(ContractIndex first) const {
     if (first.value() >= market_.contract_count()) return;
     PrefetchLine(&market_.data().contract_branch[first]);
-    PrefetchLine(&market_.data().contract_branch[first] + 3);
+    PrefetchLine(&market_.data().contract_branch[first] + 7);
+    if (kinship_ != nullptr) kinship_->Prefetch(first);
     for (const Column* column : contract_columns_) column->Prefetch(first.value());
   }
 
@@ -57,9 +63,24 @@ class Prefetcher {
     if (i + 8 < end) Contracts(market_.data().first_contract[cohort[i + 8]]);
   }
 
+  // Calls `fetch(group)` on the first few slot groups of each of an agent's `count` contracts from
+  // `first` on, unless a line for every group fits in a core's own cache.
+  template <typename Fetch>
+  void Groups(AgentIndex agent, ContractIndex first, uint32_t count, const Fetch& fetch) const {
+    constexpr size_t kGroupsInCache = 8000;
+    if (market_.groups().size() <= kGroupsInCache) return;
+    const ContractIndex end = std::min(first + count, market_.data().first_contract[agent + 1]);
+    for (ContractIndex contract = first; contract < end; ++contract) {
+      IndexRange<GroupIndex> groups = market_.groups(market_.data().contract_branch[contract]);
+      groups.last = std::min(groups.last, groups.first + 3);
+      for (const GroupIndex group : groups) fetch(group);
+    }
+  }
+
  private:
   const Market& market_;
   const Lottery* lottery_;
+  const Kinship* kinship_ = nullptr;
   const uint8_t* table_ = nullptr;
   std::vector<const Column*> agent_columns_, contract_columns_;
 };
