@@ -22,6 +22,7 @@ slotmatch_library(core
   rules/bounds.cc rules/column.cc rules/compiler.cc rules/distance.cc rules/expression.cc
   solve/cumulative_offer.cc solve/fallback.cc solve/mechanism.cc solve/party_offers.cc
   solve/party_repair.cc solve/party_search.cc solve/pointers.cc solve/policy_offers.cc
+  solve/proposal_order.cc
   study/comparison.cc study/draws.cc study/grouping.cc study/orders.cc study/precedence.cc
   study/simulation.cc)
 target_include_directories(slotmatch_core PUBLIC

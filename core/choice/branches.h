@@ -39,6 +39,7 @@ class Branches {
     }
     return group.gate.Admits(market_, &priorities_.lottery(), contract, index, bar, key);
   }
+  void PrefetchGate(GroupIndex index) const { PrefetchLine(&groups_[index]); }
   // Fetches what Take() will touch.
   void Prefetch(GroupIndex index, const Contract& contract) const {
     const GroupState& group = groups_[index];

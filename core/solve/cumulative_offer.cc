@@ -6,6 +6,7 @@
 #include "core/base/status_macros.h"
 #include "core/choice/slots.h"
 #include "core/priority/prefetcher.h"
+#include "core/solve/proposal_order.h"
 
 namespace slotmatch {
 namespace {
@@ -27,20 +28,19 @@ class Process {
         slots_(slots),
         prefetcher_(market, lottery) {}
 
-  // Lets `newcomers` propose, and everyone whom that displaces, until none of them can.
-  void Run(IndexRange<AgentIndex> newcomers, const Positions& starts) const {
+  // Lets part of a cohort propose, and everyone whom that displaces, until none of them can.
+  void Run(Cohort cohort, size_t begin, size_t end, const Positions& starts) const {
     std::array<Offer, kBatch> batch;
     size_t size = 0;
     while (!execution_.Cancelled()) {
-      for (; size < kBatch && !newcomers.empty(); ++newcomers.first) {
-        batch[size++] = OfferAt(newcomers.first, starts);
+      for (; size < kBatch && begin < end; ++begin) {
+        if (cohort.is_scattered()) prefetcher_.Ahead(cohort, begin, end);
+        batch[size++] = OfferAt(cohort[begin], starts);
       }
       if (size == 0) return;
-      if (gates_outgrow_cache_) {
-        for (size_t i = 0; i < size; ++i) PrefetchGates(batch[i].held.contract);
-      }
       size_t live = 0;
       for (size_t i = 0; i < size; ++i) {
+        if (i + kOffersAhead < size) PrefetchGates(batch[i + kOffersAhead].held);
         if (Advance(batch[i], batch[live])) slots_.PrefetchHeap(batch[live++].group);
       }
       size = 0;
@@ -80,11 +80,9 @@ class Process {
     return {{0, positions[agent].contract, agent}, positions[agent].rejected_by};
   }
 
-  // The first gates of the few contracts that an offer is likely to try next.
-  void PrefetchGates(ContractIndex from) const {
-    const ContractIndex end = std::min(from + 4, ContractIndex(market_.contract_count()));
-    for (ContractIndex index = from; index < end; ++index)
-      slots_.PrefetchGate(data_.first_group[data_.contract_branch[index]]);
+  void PrefetchGates(const Held& offer) const {
+    prefetcher_.Groups(offer.agent, offer.contract, kContractsAhead,
+                       [&](GroupIndex group) { slots_.PrefetchGate(group); });
   }
 
   // Moves an offer past the group that rejected it, if any, to the next group where it is
@@ -116,7 +114,6 @@ class Process {
   const Execution& execution_;
   Slots& slots_;
   const Prefetcher prefetcher_;
-  const bool gates_outgrow_cache_ = market_.groups().size() > 8000;
 };
 
 }  // namespace
@@ -149,12 +146,17 @@ absl::StatusOr<Seating> CumulativeOffer::Solve(const Lottery& lottery,
   const size_t agents = market_.agents().size();
   const bool shared =
       execution.threads > 1 && agents > kAgentsAtATime && market_.branches().size() > kFewBranches;
+  Cohort cohort = market_.cohort(0);
+  LargeVector<AgentIndex> order;
+  if (head_start_.empty()) {
+    ASSIGN_OR_RETURN(order, BestFirst(Priorities(market_, lottery), packers_, cohort, execution));
+    if (!order.empty()) cohort = {order.data(), order.size()};
+  }
   Slots slots(market_, &lottery, packers_, shared, execution);
   const Process process(market_, &lottery, slots, execution);
-  RETURN_IF_ERROR(ParallelFor(execution, agents, shared ? kAgentsAtATime : agents + 1,
-                              [&](size_t begin, size_t end) {
-                                process.Run({AgentIndex(begin), AgentIndex(end)}, head_start_);
-                              }));
+  RETURN_IF_ERROR(
+      ParallelFor(execution, agents, shared ? kAgentsAtATime : agents + 1,
+                  [&](size_t begin, size_t end) { process.Run(cohort, begin, end, head_start_); }));
   return slots.ToSeating();
 }
 

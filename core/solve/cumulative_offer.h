@@ -35,6 +35,9 @@ struct Position {
 // With no more branches or pools than this, threads would only wait for each other.
 inline constexpr size_t kFewBranches = 100;
 
+// The gates of an offer's next few contracts are fetched a few offers before its turn.
+inline constexpr uint32_t kContractsAhead = 4, kOffersAhead = 4;
+
 // Solves one market under any number of lotteries. Thread-safe.
 class CumulativeOffer {
  public:

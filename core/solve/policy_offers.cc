@@ -5,6 +5,7 @@
 #include "core/base/status_macros.h"
 #include "core/priority/offer_list.h"
 #include "core/solve/cumulative_offer.h"
+#include "core/solve/proposal_order.h"
 
 namespace slotmatch {
 namespace {
@@ -24,9 +25,10 @@ PolicyOffers::PolicyOffers(const Priorities& priorities, const Packers& packers,
                            const Execution& execution)
     : priorities_(priorities),
       market_(priorities.market()),
+      packers_(packers),
       execution_(execution),
       shared_(IsWorthSharing(market_, execution)),
-      prefetcher_(market_, &priorities.lottery()),
+      prefetcher_(priorities),
       branches_(priorities, packers, shared_, execution) {}
 
 // Moves an offer past the group that rejected it, if any, to the next group that may take it. An
@@ -63,17 +65,29 @@ bool PolicyOffers::Advance(const Offer& offer, Proposal& next) const {
   return false;
 }
 
+void PolicyOffers::PrefetchGates(const Held& offer) const {
+  prefetcher_.Groups(
+      offer.agent,
+      offer.contract.exists() ? offer.contract : market_.data().first_contract[offer.agent],
+      kContractsAhead, [&](GroupIndex group) { branches_.PrefetchGate(group); });
+}
+
 // Lets those `waiting` and part of a cohort propose, and everyone whom that displaces. As in the
 // plain process, offers move in batches whose memory is fetched ahead.
 void PolicyOffers::Run(Cohort cohort, size_t begin, size_t end, std::vector<Offer>& waiting) {
+  std::array<Offer, kOffersAtATime> offers;
   std::array<Proposal, kOffersAtATime> batch;
   while ((begin < end || !waiting.empty()) && !execution_.Cancelled()) {
-    size_t size = 0;
-    const auto propose = [&](const Offer& offer) { size += Advance(offer, batch[size]); };
-    for (; size < batch.size() && !waiting.empty(); waiting.pop_back()) propose(waiting.back());
-    for (; size < batch.size() && begin < end; ++begin) {
-      if (market_.policies().stages) prefetcher_.Ahead(cohort, begin, end);
-      propose({{0, ContractIndex::None(), cohort[begin]}, GroupIndex::None()});
+    size_t count = 0, size = 0;
+    for (; count < offers.size() && !waiting.empty(); waiting.pop_back())
+      offers[count++] = waiting.back();
+    for (; count < offers.size() && begin < end; ++begin) {
+      if (cohort.is_scattered()) prefetcher_.Ahead(cohort, begin, end);
+      offers[count++] = {{0, ContractIndex::None(), cohort[begin]}, GroupIndex::None()};
+    }
+    for (size_t i = 0; i < count; ++i) {
+      if (i + kOffersAhead < count) PrefetchGates(offers[i + kOffersAhead].held);
+      size += Advance(offers[i], batch[size]);
     }
     for (size_t i = 0, fetched = waiting.size(); i < size; ++i) {
       branches_.Take(batch[i].offer, batch[i].holder, waiting);
@@ -93,11 +107,13 @@ absl::Status PolicyOffers::WriteSeats(Cohort cohort, Seating& seating) const {
 
 absl::StatusOr<bool> PolicyOffers::Solve(Cohort cohort, Seating& seating) {
   branches_.StartStage();
+  ASSIGN_OR_RETURN(const auto order, BestFirst(priorities_, packers_, cohort, execution_));
+  const Cohort newcomers = order.empty() ? cohort : Cohort(order.data(), order.size());
   RETURN_IF_ERROR(ParallelFor(execution_, cohort.size(),
                               shared_ ? kNewcomersAtATime : cohort.size() + 1,
                               [&](size_t begin, size_t end) {
                                 std::vector<Offer> waiting;
-                                Run(cohort, begin, end, waiting);
+                                Run(newcomers, begin, end, waiting);
                               }));
   RETURN_IF_ERROR(WriteSeats(cohort, seating));
   if (!branches_.ReopenFullBranches()) return true;

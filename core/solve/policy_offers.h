@@ -28,11 +28,13 @@ class PolicyOffers final : public StageSolver {
   };
 
   bool Advance(const Offer& offer, Proposal& next) const;
+  void PrefetchGates(const Held& offer) const;
   void Run(Cohort cohort, size_t begin, size_t end, std::vector<Offer>& waiting);
   absl::Status WriteSeats(Cohort cohort, Seating& seating) const;
 
   const Priorities& priorities_;
   const Market& market_;
+  const Packers& packers_;
   const Execution& execution_;
   const bool shared_;
   const Prefetcher prefetcher_;

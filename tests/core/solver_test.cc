@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/audit/trace.h"
+#include "core/solve/proposal_order.h"
 #include "gmock/gmock.h"
 #include "tests/core/cleared.h"
 #include "tests/core/random_markets.h"
@@ -128,6 +129,31 @@ TEST(Solver, OutcomeDoesNotDependOnThreads) {
   for (const int threads : {2, 3, 8})
     EXPECT_TRUE(SolveMarket(spec, {.threads = threads}).value().assignments == one.assignments)
         << threads;
+}
+
+TEST(Solver, TheBestProposeFirstWhereGroupsAgree) {
+  MarketSpec spec = LargeMarket(40000);
+  for (auto& branch : spec.branches) branch.slots.erase(branch.slots.begin());
+  const auto order_of = [&] {
+    const Cleared cleared(spec);
+    return BestFirst(cleared.priorities, Packers(cleared.market), cleared.market.cohort(0),
+                     {.threads = 3})
+        .value();
+  };
+  LargeVector<AgentIndex> order = order_of();
+  ASSERT_EQ(order.size(), 40000);
+  const auto score = [&](size_t place) {
+    return std::get<double>(spec.agents[order[place].value()].attributes.at("score"));
+  };
+  // A band is a sixteenth of the agents, and a score a twentieth.
+  for (size_t place = 0; place + 7000 < order.size(); ++place)
+    ASSERT_GT(score(place), score(place + 7000)) << place;
+  std::ranges::sort(order);
+  for (size_t place = 0; place < order.size(); ++place) ASSERT_EQ(order[place].value(), place);
+
+  spec.per_branch_lottery = true;
+  for (auto& branch : spec.branches) branch.slots[0].order_by = "";
+  EXPECT_TRUE(order_of().empty());
 }
 
 TEST(Solver, EveryPhaseCanBeCancelled) {
