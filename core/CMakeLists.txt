@@ -6,7 +6,7 @@ slotmatch_library(core
   audit/analysis.cc audit/branch_choice.cc audit/conditions.cc audit/decision_text.cc
   audit/explanation.cc audit/naming.cc audit/paper_model.cc audit/stage_choices.cc audit/trace.cc
   audit/verdict.cc audit/waitlists.cc
-  base/execution.cc base/large_vector.cc base/violations.cc
+  base/execution.cc base/in_order.cc base/large_vector.cc base/violations.cc
   check/fallback_check.cc check/minimum_fill.cc check/optimality.cc check/slot_stability.cc
   check/standing.cc check/standings.cc check/tallies.cc check/waiting.cc
   choice/branches.cc choice/minimums.cc choice/packed_key.cc choice/parties.cc choice/pools.cc

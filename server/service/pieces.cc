@@ -1,13 +1,11 @@
 #include "server/service/pieces.h"
 
 #include <algorithm>
-#include <atomic>
-#include <condition_variable>
+#include <array>
 #include <memory>
-#include <mutex>
-#include <new>
 #include <vector>
 
+#include "core/base/in_order.h"
 #include "core/base/status_macros.h"
 
 namespace slotmatch {
@@ -29,33 +27,11 @@ void EmptyLists(Message& message) {
   }
 }
 
-// Lets threads send their runs in order, and stops them all at the first failure.
-class Turns {
- public:
-  bool Await(size_t run) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return next_ == run || failed_; });
-    return !failed_;
-  }
-
-  void End(absl::Status status) {
-    const std::lock_guard lock(mutex_);
-    if (status.ok()) ++next_;
-    status_.Update(std::move(status));
-    failed_ = !status_.ok();
-    changed_.notify_all();
-  }
-
-  bool failed() const { return failed_; }
-  // Once the threads have ended.
-  const absl::Status& status() const { return status_; }
-
- private:
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  size_t next_ = 0;
-  std::atomic<bool> failed_ = false;
-  absl::Status status_;
+// A thread's piece. Its memory serves each of its runs, so only a run that is the largest yet needs
+// more.
+struct alignas(64) PieceWriter {
+  std::unique_ptr<Message> piece;
+  size_t used = 0, reserved = 0;
 };
 
 }  // namespace
@@ -66,38 +42,22 @@ absl::Status WriteAnyList(size_t size, size_t run, Call& call, Message& response
   if (response.ByteSizeLong() > 0) RETURN_IF_ERROR(call.take_piece(response));
   response.Clear();
 
-  // Pieces leave one at a time, so more writers than this would only wait.
-  constexpr size_t kMostWriters = 4;
-  const size_t runs = (size + run - 1) / run;
-  std::atomic<size_t> next = 0;
-  Turns turns;
-  const auto work = [&] {
-    // A writer's memory serves each of its runs, so only a run that is the largest yet needs more.
-    size_t used = 0, reserved = 0;
+  std::array<PieceWriter, kMostWorkersInOrder> writers;
+  const auto fill = [&](size_t i, size_t worker) {
+    PieceWriter& writer = writers[worker];
+    writer.piece ? EmptyLists(*writer.piece) : writer.piece.reset(response.New());
+    writer.used = 0;
     Execution execution = call.execution.OnOneThread();
     execution.reserve = [&](size_t bytes) {
-      used += bytes;
-      return used <= reserved ? absl::OkStatus()
-                              : call.execution.Reserve(used - std::exchange(reserved, used));
+      writer.used += bytes;
+      if (writer.used <= writer.reserved) return absl::OkStatus();
+      return call.execution.Reserve(writer.used - std::exchange(writer.reserved, writer.used));
     };
-    const std::unique_ptr<Message> piece(response.New());
-    for (size_t i = next++; i < runs && !turns.failed(); i = next++) {
-      used = 0;
-      absl::Status status = write(i * run, std::min(size, (i + 1) * run), *piece, execution);
-      status.Update(execution.Check());
-      if (status.ok() && turns.Await(i)) status = call.take_piece(*piece);
-      turns.End(std::move(status));
-      EmptyLists(*piece);
-    }
+    return write(i * run, std::min(size, (i + 1) * run), *writer.piece, execution);
   };
-  RETURN_IF_ERROR(ParallelFor(call.execution, std::min(runs, kMostWriters), 1, [&](size_t, size_t) {
-    try {
-      work();
-    } catch (const std::bad_alloc&) {
-      turns.End(absl::ResourceExhaustedError("out of memory"));
-    }
-  }));
-  return turns.status();
+  return WorkInOrder(call.execution, (size + run - 1) / run, fill, [&](size_t, size_t worker) {
+    return call.take_piece(*writers[worker].piece);
+  });
 }
 
 }  // namespace slotmatch
