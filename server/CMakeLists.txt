@@ -4,7 +4,7 @@ slotmatch_library(service
   service/methods.cc service/outcome_encoder.cc service/parse.cc service/pieces.cc
   service/resources.cc service/row_agents.cc service/solve_handlers.cc service/study_handlers.cc
   service/theory_handlers.cc service/verify_handler.cc
-  wire/exchange.cc wire/scan.cc wire/split.cc)
+  wire/exchange.cc wire/inbox.cc wire/scan.cc wire/split.cc)
 target_link_libraries(slotmatch_service PUBLIC slotmatch::protocol)
 
 if(NOT SLOTMATCH_BUILD_PROGRAMS)

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "absl/base/config.h"
 
@@ -52,6 +53,20 @@ void FreeLarge(void* memory, size_t bytes, size_t alignment) {
   } else {
     ::operator delete(memory, AtLeastALine(alignment));
   }
+}
+
+void* GrowLarge(void* memory, size_t bytes, size_t used, size_t new_bytes, size_t alignment) {
+#if defined(MREMAP_MAYMOVE) && !defined(ABSL_HAVE_THREAD_SANITIZER)  // It does not follow a move.
+  if (IsMapped(bytes)) {
+    void* moved = mremap(memory, WholePages(bytes), WholePages(new_bytes), MREMAP_MAYMOVE);
+    if (moved == MAP_FAILED) throw std::bad_alloc();
+    return moved;
+  }
+#endif
+  void* larger = AllocateLarge(new_bytes, alignment);
+  if (used > 0) std::memcpy(larger, memory, used);
+  FreeLarge(memory, bytes, alignment);
+  return larger;
 }
 
 }  // namespace slotmatch

@@ -13,6 +13,8 @@ namespace slotmatch {
 // misses, and go back to it when freed. Blocks of 16 KiB or more start on a cache line.
 void* AllocateLarge(size_t bytes, size_t alignment);
 void FreeLarge(void* memory, size_t bytes, size_t alignment);
+// Makes a block larger and keeps its first `used` bytes. A large one is moved, and not copied.
+void* GrowLarge(void* memory, size_t bytes, size_t used, size_t new_bytes, size_t alignment);
 
 template <typename T>
 struct LargeAllocator {

@@ -93,16 +93,17 @@ absl::Status Passage::CheckSize(uint64_t message_bytes, uint64_t more) const {
   return absl::OkStatus();
 }
 
-absl::Status Passage::AddPart(size_t capacity) try {
-  RETURN_IF_ERROR(memory_->Reserve(capacity + kPartBytes));
-  inbox_.emplace_back().reserve(capacity);
+absl::Status Passage::MakeRoom(size_t bytes, bool new_message) try {
+  RETURN_IF_ERROR(memory_->Reserve(bytes + kPartBytes));
+  if (new_message) inbox_.StartMessage();
+  inbox_.MakeRoom(bytes);
   return absl::OkStatus();
 } catch (const std::bad_alloc&) {
   return OverloadError("it is out of memory");
 }
 
 void Passage::Append(absl::string_view bytes) {
-  inbox_.back().append(bytes.data(), bytes.size());
+  inbox_.Append(bytes);
   request_bytes_ += bytes.size();
 }
 
@@ -148,7 +149,7 @@ void Passage::Work(Weight weight) {
   // A small call may start again, and must not hold its worker for a slow reader.
   if (weight == Weight::kLarge && method_->framing != Method::kUnary)
     call.send = [this](std::string message) { return SendEarly(std::move(message)); };
-  answer_ = Answer(weight == Weight::kSmall ? Messages(inbox_) : std::exchange(inbox_, {}), call);
+  answer_ = Answer(weight == Weight::kSmall ? Inbox(inbox_) : std::exchange(inbox_, {}), call);
   // A call that starts again must not pay for both attempts.
   if (!answer_.ok()) memory_->Release(reserved);
   work_.worked = std::max(absl::Now() - begun, absl::Nanoseconds(1));
@@ -229,7 +230,7 @@ void Passage::End(const absl::Status& status) {
   outbox_.clear();
   // A door may go on reading a refused request for a while, which must not hold the budget.
   if (!submitted_) {
-    inbox_.clear();
+    inbox_ = {};
     memory_.reset();
   }
   Record(status);

@@ -12,6 +12,7 @@
 
 #include "server/admission/cpu_stopwatch.h"
 #include "server/admission/dispatcher.h"
+#include "server/wire/inbox.h"
 
 namespace slotmatch {
 
@@ -47,7 +48,7 @@ class Passage : public LiveCall, public std::enable_shared_from_this<Passage> {
   // The door's hooks. All but Answer() are called with the lock held.
 
   // Turns the request into the rest of the answer, on a worker.
-  virtual absl::StatusOr<Messages> Answer(Messages request, Call& call) = 0;
+  virtual absl::StatusOr<Messages> Answer(Inbox request, Call& call) = 0;
   // Starts to send a message. The door then calls Written(), and after the `last` one says OK.
   virtual void Write(std::string message, bool last) = 0;
   // Sends the status of a call that has no last message. An earlier one may still be on its way.
@@ -68,9 +69,10 @@ class Passage : public LiveCall, public std::enable_shared_from_this<Passage> {
   // Checks that a request may grow by `more` bytes, which bring a message to `message_bytes`.
   absl::Status CheckSize(uint64_t message_bytes, uint64_t more) const;
   absl::Status Reserve(size_t bytes) { return memory_->Reserve(bytes); }
-  // Adds an empty part to the request, with room for `capacity` bytes from the memory budget.
-  absl::Status AddPart(size_t capacity);
-  // Fills the last part.
+  // Takes room for `bytes` more of the request from the memory budget, in a message of their own or
+  // at the end of the last.
+  absl::Status MakeRoom(size_t bytes, bool new_message);
+  // Fills that room.
   void Append(absl::string_view bytes);
   // Hands the request to a lane. Releases the lock, since a tiny one may be worked on at once if
   // this thread `may_work`.
@@ -89,7 +91,7 @@ class Passage : public LiveCall, public std::enable_shared_from_this<Passage> {
   const std::string& request_id() const { return request_id_; }
   const Server::Options& options() const { return dispatcher_.options(); }
   // The request so far. It is the worker's once the call is queued.
-  Messages& inbox() { return inbox_; }
+  Inbox& inbox() { return inbox_; }
 
   std::mutex mutex_;
 
@@ -112,7 +114,7 @@ class Passage : public LiveCall, public std::enable_shared_from_this<Passage> {
   std::atomic<bool> stop_work_ = false;
 
   // These are the worker's alone once the call is queued.
-  Messages inbox_;
+  Inbox inbox_;
   absl::StatusOr<Messages> answer_;
   CallRecord work_;
 

@@ -91,7 +91,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
   }
 
  private:
-  absl::StatusOr<Messages> Answer(Messages request, Call& call) override {
+  absl::StatusOr<Messages> Answer(Inbox request, Call& call) override {
     return Exchange(*method(), std::move(request), call);
   }
 
@@ -177,7 +177,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
   absl::Status Keep() {
     const size_t size = incoming_.Length();
     RETURN_IF_ERROR(CheckSize(size, size));
-    RETURN_IF_ERROR(AddPart(size));
+    RETURN_IF_ERROR(MakeRoom(size, true));
     std::vector<grpc::Slice> slices;
     if (!incoming_.Dump(&slices).ok())
       return absl::InvalidArgumentError("the message cannot be read");
@@ -188,8 +188,8 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
   }
 
   void AnswerReflection() {
-    absl::StatusOr<std::string> answer = Reflect(inbox().back());
-    inbox().clear();
+    absl::StatusOr<std::string> answer = Reflect(std::string(inbox().message(0)));
+    inbox() = {};
     answer.ok() ? Send(*std::move(answer), false) : End(answer.status());
   }
 

@@ -94,22 +94,6 @@ absl::Status ReadCall(const RequestHead& head, Route& route) {
   return ReadTimeout(head, route);
 }
 
-// Frees each part once it is copied.
-absl::StatusOr<std::string> JoinBody(std::vector<std::string>& parts, const Execution& execution) {
-  if (parts.size() == 1) return std::move(parts[0]);
-  size_t size = 0;
-  for (const std::string& part : parts) size += part.size();
-  RETURN_IF_ERROR(execution.Reserve(size));
-  std::string body;
-  body.reserve(size);
-  for (std::string& part : parts) {
-    RETURN_IF_ERROR(execution.Check());
-    body += part;
-    std::string().swap(part);
-  }
-  return body;
-}
-
 // A detail's fields, for callers who have no Protobuf to decode its `value` with.
 std::string DetailAsJson(const google::protobuf::Any& detail) {
   std::vector<std::string> items;
@@ -183,17 +167,20 @@ Route RouteOf(const RequestHead& head) {
   return route;
 }
 
-absl::StatusOr<std::string> ExchangeBodies(const Route& route, std::vector<std::string> parts,
-                                           Call& call) try {
+absl::StatusOr<std::string> ExchangeBodies(const Route& route, Inbox request, Call& call) try {
   const bool json = route.content_type == kJsonType;
-  std::vector<std::string> messages(1);
-  ASSIGN_OR_RETURN(messages[0], JoinBody(parts, call.execution));
+  if (request.message_count() == 0) request.StartMessage();
   if (json) {
-    ASSIGN_OR_RETURN(messages[0],
-                     JsonToWire(std::string(std::move(messages[0])), "request",
+    ASSIGN_OR_RETURN(const std::string wire,
+                     JsonToWire(request.message(0), "request",
                                 *route.method->request.GetDescriptor(), call.execution));
+    // The text is freed first, and the copy is seldom the larger.
+    const size_t freed = std::exchange(request, {}).message(0).size();
+    RETURN_IF_ERROR(call.execution.Reserve(wire.size() - std::min(wire.size(), freed)));
+    request = {wire};
   }
-  ASSIGN_OR_RETURN(messages, Exchange(*route.method, std::move(messages), call));
+  ASSIGN_OR_RETURN(std::vector<std::string> messages,
+                   Exchange(*route.method, std::move(request), call));
   if (!json) return std::move(messages[0]);
   ASSIGN_OR_RETURN(std::string body,
                    WireToJson(messages[0], *route.method->response.GetDescriptor(),

@@ -11,6 +11,7 @@
 #include "absl/time/time.h"
 #include "server/http/request_reader.h"
 #include "server/service/methods.h"
+#include "server/wire/inbox.h"
 
 namespace slotmatch {
 
@@ -27,9 +28,8 @@ struct Route {
 
 Route RouteOf(const RequestHead& head);
 
-// Answers the parts of a request's body with the body to send back.
-absl::StatusOr<std::string> ExchangeBodies(const Route& route, std::vector<std::string> parts,
-                                           Call& call);
+// Answers a request's body, which is one message or none, with the body to send back.
+absl::StatusOr<std::string> ExchangeBodies(const Route& route, Inbox request, Call& call);
 
 struct HttpResponse {
   int status = 200;

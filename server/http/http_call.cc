@@ -9,8 +9,8 @@
 namespace slotmatch {
 namespace {
 
-// A body is kept in parts that double up to this size, so that it takes memory as it arrives and
-// not as it is announced. Like a stream's message, each such amount must come within the stall
+// A body is given room in steps that double up to this size, so that it takes memory as it arrives
+// and not as it is announced. Like a stream's message, each such amount must come within the stall
 // timeout.
 constexpr uint64_t kFirstPartBytes = 16 << 10, kLargestPartBytes = 1 << 20;
 
@@ -58,7 +58,7 @@ absl::Status HttpCall::Keep(absl::string_view bytes) {
     if (room_ == 0) {
       room_ = std::clamp(received_, kFirstPartBytes, kLargestPartBytes);
       if (content_length_) room_ = std::min(room_, *content_length_ - received_);
-      RETURN_IF_ERROR(AddPart(room_));
+      RETURN_IF_ERROR(MakeRoom(room_, received_ == 0));
     }
     const size_t size = std::min(room_, bytes.size());
     Append(bytes.substr(0, size));
@@ -76,7 +76,7 @@ void HttpCall::EndBody() {
   if (!ended()) Enqueue(lock, false);
 }
 
-absl::StatusOr<Passage::Messages> HttpCall::Answer(Messages request, Call& call) {
+absl::StatusOr<Passage::Messages> HttpCall::Answer(Inbox request, Call& call) {
   Messages answer(1);
   ASSIGN_OR_RETURN(answer[0], ExchangeBodies(route_, std::move(request), call));
   return answer;

@@ -28,7 +28,7 @@ class HttpCall final : public Passage {
   void Abandon() { Abort(CallerGone(deadline_)); }
 
  private:
-  absl::StatusOr<Messages> Answer(Messages request, Call& call) override;
+  absl::StatusOr<Messages> Answer(Inbox request, Call& call) override;
   void Write(std::string message, bool last) override;
   void Finish(const absl::Status& status) override;
 

@@ -28,18 +28,14 @@ bool HasWholeFields(absl::string_view bytes) {
 }
 
 // Merging messages is the same as joining their bytes, so pieces and fragments are treated alike.
-absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& execution,
-                        LargeVector<char>& joined) {
-  size_t size = 0;
-  for (const std::string& message : messages) size += message.size();
-  RETURN_IF_ERROR(execution.Reserve(size));
-  joined.resize(size);
-  char* end = joined.data();
+// Each moves up over the wrapping of those before it.
+absl::StatusOr<absl::string_view> JoinPieces(Inbox& messages, const Execution& execution) {
+  char* end = messages.data();
   const char* fragments = end;  // Where those since the last piece begin.
-  for (size_t i = 0; i < messages.size(); ++i) {
+  for (size_t i = 0; i < messages.message_count(); ++i) {
     RETURN_IF_ERROR(execution.Check());
     WireField field;
-    for (absl::string_view bytes = messages[i]; !bytes.empty();) {
+    for (absl::string_view bytes = messages.message(i); !bytes.empty();) {
       if (!TakeField(bytes, field) || field.type != WireField::kBytes ||
           (field.number != kPieceField && field.number != kFragmentField)) {
         return FieldError(absl::StrCat("stream[", i, "]"), "is neither a piece nor a fragment");
@@ -52,10 +48,8 @@ absl::Status JoinPieces(std::vector<std::string>& messages, const Execution& exe
       end = std::copy(field.payload.begin(), field.payload.end(), end);
       if (is_piece) fragments = end;
     }
-    std::string().swap(messages[i]);
   }
-  joined.resize(end - joined.data());
-  return absl::OkStatus();
+  return absl::string_view(messages.data(), end - messages.data());
 }
 
 // Moves the markets' agents to `call`, still serialized. Returns the rest of a scanned request.
@@ -88,25 +82,19 @@ absl::StatusOr<std::string> LiftAgents(absl::string_view bytes,
   return rest;
 }
 
-// The bytes of a request. They are kept while the call's lifted agents refer to them.
-struct Received {
-  std::vector<std::string> messages;
-  LargeVector<char> joined;
-};
-
-absl::Status Decode(const Method& method, Received& received, Call& call, Message& request) {
+// The call's lifted agents then refer to `messages`.
+absl::Status Decode(const Method& method, Inbox& messages, Call& call, Message& request) {
+  absl::string_view bytes;
   if (method.framing == Method::kPieces) {
-    RETURN_IF_ERROR(JoinPieces(received.messages, call.execution, received.joined));
-  } else if (received.messages.size() != 1) {
+    ASSIGN_OR_RETURN(bytes, JoinPieces(messages, call.execution));
+  } else if (messages.message_count() == 1) {
+    bytes = messages.message(0);
+  } else {
     return FieldError("request", "is missing");
   }
-  absl::string_view bytes = method.framing == Method::kPieces
-                                ? absl::string_view(received.joined.data(), received.joined.size())
-                                : received.messages[0];
   ASSIGN_OR_RETURN(const Scanned scanned, ScanRequest(bytes, *request.GetDescriptor(), call));
-  // The pieces have been freed since they were joined, and what was reserved for them serves again.
-  const size_t needed = scanned.decoded_bytes + bytes.size() - scanned.agent_bytes;
-  RETURN_IF_ERROR(call.execution.Reserve(needed - std::min(needed, received.joined.size())));
+  RETURN_IF_ERROR(
+      call.execution.Reserve(scanned.decoded_bytes + bytes.size() - scanned.agent_bytes));
   for (size_t i = 0; i < call.lifted.size(); ++i) call.lifted[i].size = scanned.sizes[i];
   ASSIGN_OR_RETURN(const std::string rest, LiftAgents(bytes, *request.GetDescriptor(), call));
   return Parse(rest, "request", call.execution, request);
@@ -164,8 +152,7 @@ class PieceSender {
 
 }  // namespace
 
-absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
-                                                  std::vector<std::string> messages,
+absl::StatusOr<std::vector<std::string>> Exchange(const Method& method, Inbox messages,
                                                   Call& call) try {
   // A flight fits in the first block, and so allocates nothing for its messages.
   alignas(std::max_align_t) char first_block[128 << 10];
@@ -183,8 +170,7 @@ absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
   google::protobuf::Arena arena(options);
   Message& request = *method.request.New(&arena);
   Message& response = *method.response.New(&arena);
-  Received received{std::move(messages)};
-  RETURN_IF_ERROR(Decode(method, received, call, request));
+  RETURN_IF_ERROR(Decode(method, messages, call, request));
   if (call.send && method.framing == Method::kPieces) call.take_piece = PieceSender(call);
   RETURN_IF_ERROR(method.handle(request, call, response));
   return Encode(method, response, call.execution);

@@ -8,13 +8,13 @@
 
 #include "absl/status/statusor.h"
 #include "server/service/methods.h"
+#include "server/wire/inbox.h"
 
 namespace slotmatch {
 
-// Answers the messages of a call with the messages to send back. It frees each request message as
-// soon as it can. The first messages of a long answer go through `call.send`, if that is set.
-absl::StatusOr<std::vector<std::string>> Exchange(const Method& method,
-                                                  std::vector<std::string> messages, Call& call);
+// Answers the messages of a call with the messages to send back. The first messages of a long
+// answer go through `call.send`, if that is set.
+absl::StatusOr<std::vector<std::string>> Exchange(const Method& method, Inbox messages, Call& call);
 
 // A message of a study's stream that holds only progress.
 std::string ProgressMessage(uint64_t done, uint64_t total);

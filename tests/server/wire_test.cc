@@ -122,6 +122,21 @@ TEST(Exchange, TakesAPieceOnlyAfterWholeFragments) {
               HasSubstr("stream[1]: is a piece, but the fragments before it"));
 }
 
+// It grows from the heap into pages of its own, which then move.
+TEST(Inbox, KeepsEveryMessageAsItGrows) {
+  const auto message = [](int i) { return std::string(i * 20'011, static_cast<char>('a' + i)); };
+  Inbox inbox;
+  for (int i = 0; i < 50; ++i) {
+    inbox.StartMessage();
+    inbox.Append(message(i).substr(0, i));
+    inbox.Append(message(i).substr(i));
+  }
+  for (const Inbox& each : {inbox, std::exchange(inbox, {})}) {
+    ASSERT_EQ(each.message_count(), 50);
+    for (int i = 0; i < 50; ++i) EXPECT_TRUE(each.message(i) == message(i)) << i;
+  }
+}
+
 // Other languages' encoders need not write fields in order, nor a message in one piece.
 TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
   const std::string score = WrapAsField(
