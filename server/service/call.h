@@ -39,10 +39,11 @@ struct Limits {
 };
 
 // A market's `agents` and `agent_blocks`, taken out of the request before it was decoded. They are
-// nearly all of a large one, and are decoded one at a time.
+// nearly all of a large one, and are never all decoded at once.
 struct LiftedAgents {
   std::vector<absl::string_view> rows, blocks;
   std::optional<MarketSize> size;  // Of the whole market, as the scan counted it.
+  size_t block_bytes = 0;  // The most that a block takes once decoded. One such is reserved.
 };
 
 // What a handler is given beside its request, and what it tells of its work.

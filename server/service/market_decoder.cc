@@ -1,6 +1,10 @@
 #include "server/service/market_decoder.h"
 
+#include <array>
+#include <optional>
+
 #include "absl/strings/str_cat.h"
+#include "core/base/in_order.h"
 #include "core/base/limit.h"
 #include "core/base/status_macros.h"
 #include "server/service/parse.h"
@@ -120,20 +124,37 @@ void AddBranches(const v1::Market& market, MarketBuilder& builder) {
   }
 }
 
-// Each block reuses the memory of the one before, which is still in the cache.
-absl::Status AddLiftedBlocks(std::span<const absl::string_view> blocks, const std::string& field,
-                             const Execution& execution, MarketBuilder& builder) {
+// Threads decode a block each, and add them in order. A thread's next block reuses its memory,
+// which is still in the cache.
+absl::Status AddLiftedBlocks(const LiftedAgents& lifted, const std::string& field,
+                             const Execution& given, MarketBuilder& builder) {
+  // A few vast blocks are not worth holding at once.
+  constexpr size_t kMostSharedBytes = size_t{32} << 20;
+  const Execution& execution = lifted.block_bytes > kMostSharedBytes ? given.OnOneThread() : given;
+  RETURN_IF_ERROR(execution.Reserve((WorkersInOrder(execution, lifted.blocks.size()) - 1) *
+                                    lifted.block_bytes));
+  struct Decoded {
+    std::optional<google::protobuf::Arena> arena;
+    AgentBlockView view;
+  };
+  std::array<Decoded, kMostWorkersInOrder> decoded;
   google::protobuf::ArenaOptions options;
   options.start_block_size = 16 << 10;
   options.max_block_size = 256 << 10;
-  for (size_t i = 0; i < blocks.size() && !builder.stopped(); ++i) {
-    google::protobuf::Arena arena(options);
+  const auto decode = [&](size_t i, size_t worker) {
+    google::protobuf::Arena& arena = decoded[worker].arena.emplace(options);
     auto& block = *google::protobuf::Arena::CreateMessage<v1::AgentBlock>(&arena);
     RETURN_IF_ERROR(
-        Parse(blocks[i], absl::StrCat(field, ".agent_blocks[", i, "]"), execution, block));
-    builder.AddAgentBlock(ViewOf(block));
-  }
-  return absl::OkStatus();
+        Parse(lifted.blocks[i], absl::StrCat(field, ".agent_blocks[", i, "]"), execution, block));
+    decoded[worker].view = ViewOf(block);
+    return absl::OkStatus();
+  };
+  const absl::Status status =
+      WorkInOrder(execution, lifted.blocks.size(), decode, [&](size_t, size_t worker) {
+        builder.AddAgentBlock(decoded[worker].view);
+        return builder.stopped() ? absl::AbortedError("") : absl::OkStatus();
+      });
+  return builder.stopped() ? absl::OkStatus() : status;  // Build() says why it stopped.
 }
 
 }  // namespace
@@ -171,7 +192,8 @@ absl::StatusOr<Market> DecodeMarket(const v1::Market& market, Call& call, BuildO
   AddBranches(market, builder);
   std::string storage;
   AddRowAgents(lifted.rows, builder);
-  RETURN_IF_ERROR(AddLiftedBlocks(lifted.blocks, options.field, call.execution, builder));
+  if (!lifted.blocks.empty() && !builder.stopped())
+    RETURN_IF_ERROR(AddLiftedBlocks(lifted, options.field, call.execution, builder));
   AddRowAgents(SerializeAgents(market, storage, call.execution), builder);
   for (int i = 0; i < market.agent_blocks_size() && !builder.stopped(); ++i)
     builder.AddAgentBlock(ViewOf(market.agent_blocks(i)));

@@ -95,7 +95,8 @@ absl::Status Decode(const Method& method, Inbox& messages, Call& call, Message& 
   ASSIGN_OR_RETURN(const Scanned scanned, ScanRequest(bytes, *request.GetDescriptor(), call));
   RETURN_IF_ERROR(
       call.execution.Reserve(scanned.decoded_bytes + bytes.size() - scanned.agent_bytes));
-  for (size_t i = 0; i < call.lifted.size(); ++i) call.lifted[i].size = scanned.sizes[i];
+  for (size_t i = 0; i < call.lifted.size(); ++i)
+    call.lifted[i] = {.size = scanned.sizes[i], .block_bytes = scanned.block_bytes};
   ASSIGN_OR_RETURN(const std::string rest, LiftAgents(bytes, *request.GetDescriptor(), call));
   return Parse(rest, "request", call.execution, request);
 }

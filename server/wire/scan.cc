@@ -138,7 +138,7 @@ class Scanner {
 
   absl::StatusOr<Scanned> Run(absl::string_view bytes, const Shape& shape) {
     if (Scan(bytes, shape, 0) && WithinLimits())
-      return Scanned{cost_ + largest_block_, agent_bytes_, sizes_};
+      return Scanned{cost_ + largest_block_, agent_bytes_, largest_block_, sizes_};
     return status_.ok() ? FieldError(PathOf(bytes, steps_), fault_) : status_;
   }
 
@@ -191,7 +191,7 @@ class Scanner {
       const size_t before = cost_;
       kept_texts_ = 0;
       if (!Scan(field.payload, *known.message, depth + 1)) return false;
-      // Only one block is decoded at a time, and only its texts outlast it.
+      // A thread decodes one block at a time, and only its texts outlast it.
       largest_block_ = std::max(largest_block_, cost_ - before);
       cost_ = before + kept_texts_;
       agent_bytes_ += field.payload.size();

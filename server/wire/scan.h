@@ -13,6 +13,7 @@ namespace slotmatch {
 struct Scanned {
   size_t decoded_bytes = 0;         // With agents lifted, as call.h describes.
   size_t agent_bytes = 0;           // How much of the request they are.
+  size_t block_bytes = 0;           // The largest block's part of `decoded_bytes`.
   std::array<MarketSize, 2> sizes;  // Of the markets, which are a request's fields 1 and 2.
 };
 

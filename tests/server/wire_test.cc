@@ -199,7 +199,7 @@ TEST(Exchange, ReadsBlocksWhoseColumnsDiffer) {
       }
     }
     const auto request = Asking<v1::SolveRequest>(market);
-    Call call;
+    Call call{.execution = {.threads = 1 + round % 4}};
     const auto answer = Exchange(*FindMethod("Solve"), {request.SerializeAsString()}, call);
     ASSERT_TRUE(answer.ok()) << answer.status();
     ASSERT_EQ(answer->at(0), Client::InProcess().Solve(request).value().SerializeAsString());
@@ -207,8 +207,9 @@ TEST(Exchange, ReadsBlocksWhoseColumnsDiffer) {
 }
 
 TEST(Exchange, NamesABlockThatIsCutShort) {
-  const std::string market = Queue(2).SerializeAsString() + WrapAsField(5, WrapAsField(3, "\x80"));
-  Call call;
+  const std::string market =
+      Queue(2).SerializeAsString() + Repeat(WrapAsField(5, WrapAsField(3, "\x80")), 9);
+  Call call{.execution = {.threads = 4}};
   EXPECT_EQ(Exchange(*FindMethod("Solve"), {WrapAsField(1, market)}, call).status().message(),
             "agent_blocks[1]: is not valid Protobuf");
 }
