@@ -54,17 +54,21 @@ class AgentView {
   int index_ = 0, first_ = 0;
 };
 
-// Calls `visit(const AgentView&)` for each agent, in the market's order.
+// Calls `visit(const AgentView&)` for each agent of a block that refers to the market's branches.
+template <typename Visitor>
+void ForEachAgent(const v1::Market& market, const v1::AgentBlock& block, const Visitor& visit) {
+  uint32_t first = 0;
+  for (int i = 0; i < block.ids_size(); ++i) {
+    visit(AgentView(market, block, i, static_cast<int>(first)));
+    if (i < block.preference_counts_size()) first += block.preference_counts(i);
+  }
+}
+
+// The same for each agent, in the market's order.
 template <typename Visitor>
 void ForEachAgent(const v1::Market& market, const Visitor& visit) {
   for (const v1::Agent& agent : market.agents()) visit(AgentView(agent));
-  for (const v1::AgentBlock& block : market.agent_blocks()) {
-    uint32_t first = 0;
-    for (int i = 0; i < block.ids_size(); ++i) {
-      visit(AgentView(market, block, i, static_cast<int>(first)));
-      if (i < block.preference_counts_size()) first += block.preference_counts(i);
-    }
-  }
+  for (const v1::AgentBlock& block : market.agent_blocks()) ForEachAgent(market, block, visit);
 }
 
 inline size_t CountAgents(const v1::Market& market) {

@@ -1,92 +1,117 @@
 #include "client/render/seats.h"
 
+#include <algorithm>
+#include <array>
+#include <span>
 #include <utility>
-#include <vector>
 
-#include "absl/container/flat_hash_map.h"
-#include "client/forms/agent_view.h"
 #include "core/base/prefetch.h"
+#include "core/base/status_macros.h"
 
 namespace slotmatch {
 
-absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
-                         absl::FunctionRef<void(const SeatView&)> visit) {
-  // The outcome has the groups' ids with their defaults filled in. Copied end to end, they and the
-  // branches' ids stay in the cache while millions of agents go by.
-  struct Branch {
-    absl::string_view id;
-    uint32_t first_slot, slots;
-  };
-  std::string text;
+SeatFinder::SeatFinder(const v1::Market& market, size_t agents, const v1::Outcome& outcome)
+    : market_(market), compact_(outcome.compact()) {
   size_t size = 0;
   for (const v1::SlotGroupOutcome& group : outcome.slot_groups()) size += group.slot().size();
   for (const v1::Branch& branch : market.branches()) size += branch.id().size();
-  text.reserve(size);
-  absl::flat_hash_map<absl::string_view, absl::string_view> kept;
+  text_.reserve(size);
   const auto keep = [&](const std::string& id) {
-    absl::string_view& copy = kept[id];
-    if (copy.empty()) copy = absl::string_view(text.append(id)).substr(text.size() - id.size());
-    return copy;
+    const size_t start = text_.size();
+    return absl::string_view(text_.append(id)).substr(start);
   };
-  std::vector<absl::string_view> slots;
-  for (const v1::SlotGroupOutcome& group : outcome.slot_groups())
-    slots.push_back(keep(group.slot()));
-  std::vector<Branch> branches;
-  absl::flat_hash_map<absl::string_view, uint32_t> by_id;
+  absl::flat_hash_map<absl::string_view, absl::string_view> kept;
+  for (const v1::SlotGroupOutcome& group : outcome.slot_groups()) {
+    absl::string_view& copy = kept[group.slot()];
+    if (copy.empty()) copy = keep(group.slot());
+    slots_.push_back(copy);
+  }
   uint32_t groups = 0;
   for (const v1::Branch& branch : market.branches()) {
-    if (!market.agents().empty()) by_id[branch.id()] = branches.size();
-    branches.push_back({keep(branch.id()), groups, static_cast<uint32_t>(branch.slots_size())});
+    if (!market.agents().empty()) by_id_[branch.id()] = branches_.size();
+    branches_.push_back({keep(branch.id()), groups, static_cast<uint32_t>(branch.slots_size())});
     groups += branch.slots_size();
   }
+  const auto& unlisted = compact_.unlisted();
+  fits_ = groups == slots_.size() && std::cmp_equal(compact_.choices_size(), agents) &&
+          compact_.slots_size() == compact_.choices_size() &&
+          (compact_.origins().empty() || compact_.origins_size() == compact_.choices_size()) &&
+          std::ranges::adjacent_find(unlisted, std::greater_equal(), &v1::UnlistedSeat::agent) ==
+              unlisted.end() &&
+          (unlisted.empty() || unlisted.rbegin()->agent() < agents);
+}
 
-  const v1::CompactAssignments& compact = outcome.compact();
-  const auto agents = static_cast<int>(CountAgents(market));
-  bool fits = groups == slots.size() && compact.choices_size() == agents &&
-              compact.slots_size() == agents &&
-              (compact.origins().empty() || compact.origins_size() == agents);
+bool SeatFinder::Find(const AgentView& agent, int index, const v1::UnlistedSeat* unlisted,
+                      SeatView& seat) const {
+  seat = {agent.id()};
+  uint32_t position = 0, slot = 0;
+  if (unlisted != nullptr) {
+    position = unlisted->branch();
+    slot = unlisted->slot();
+    seat.terms = unlisted->terms();
+  } else {
+    seat.choice = compact_.choices(index);
+    if (seat.choice == 0) return true;
+    if (std::cmp_greater(seat.choice, agent.preference_count())) return false;
+    const int k = static_cast<int>(seat.choice) - 1;
+    position =
+        agent.branch_position(k) >= 0 ? agent.branch_position(k) : by_id_.at(agent.branch(k));
+    slot = compact_.slots(index);
+    seat.terms = agent.terms(k);
+  }
+  if (position >= branches_.size() || slot < 1 || slot > branches_[position].slots) return false;
+  seat.branch = branches_[position].id;
+  seat.slot = slots_[branches_[position].first_slot + slot - 1];
+  if (!compact_.origins().empty()) seat.origin = compact_.origins(index);
+  return true;
+}
+
+template <typename ForEach>
+absl::Status SeatFinder::Visit(const ForEach& for_each_agent, size_t first, Visitor visit) const {
   // Looking up many seats before visiting any lets their cache misses overlap.
-  std::vector<SeatView> batch;
+  std::array<SeatView, 64> batch;
+  size_t size = 0, index = first;
   const auto flush = [&] {
-    for (const SeatView& seat : batch) PrefetchLine(seat.branch.data());
-    for (const SeatView& seat : batch) visit(seat);
-    batch.clear();
+    const auto seats = std::span(batch).first(std::exchange(size, 0));
+    for (const SeatView& seat : seats) PrefetchLine(seat.branch.data());
+    for (const SeatView& seat : seats) visit(seat);
   };
-  int index = 0;
-  auto unlisted = compact.unlisted().begin();
-  ForEachAgent(market, [&](const AgentView& agent) {
-    if (!fits) return;
-    if (batch.size() == 64) flush();
-    const uint32_t choice = compact.choices(index), slot = compact.slots(index);
-    const v1::Origin origin =
-        compact.origins().empty() ? v1::ORIGIN_UNSPECIFIED : compact.origins(index);
-    const bool is_unlisted =
-        unlisted != compact.unlisted().end() && std::cmp_equal(unlisted->agent(), index);
-    ++index;
-    if (is_unlisted) {
-      const v1::UnlistedSeat& seat = *unlisted++;
-      fits = seat.branch() < branches.size() && seat.slot() >= 1 &&
-             seat.slot() <= branches[seat.branch()].slots;
-      if (!fits) return;
-      const Branch& branch = branches[seat.branch()];
-      return batch.push_back({agent.id(), branch.id, seat.terms(),
-                              slots[branch.first_slot + seat.slot() - 1], 0, origin});
-    }
-    if (choice == 0) return batch.push_back({agent.id()});
-    fits = choice <= static_cast<uint32_t>(agent.preference_count());
-    if (!fits) return;
-
-    const int position = agent.branch_position(choice - 1);
-    const Branch& branch = branches[position >= 0 ? position : by_id[agent.branch(choice - 1)]];
-    fits = slot >= 1 && slot <= branch.slots;
-    if (fits)
-      batch.push_back({agent.id(), branch.id, agent.terms(choice - 1),
-                       slots[branch.first_slot + slot - 1], choice, origin});
+  auto unlisted = std::partition_point(compact_.unlisted().begin(), compact_.unlisted().end(),
+                                       [&](const auto& seat) { return seat.agent() < first; });
+  bool fits = fits_;
+  for_each_agent([&](const AgentView& agent) {
+    if (size == batch.size()) flush();
+    const bool is_unlisted = unlisted != compact_.unlisted().end() && unlisted->agent() == index;
+    fits = fits && Find(agent, static_cast<int>(index++), is_unlisted ? &*unlisted++ : nullptr,
+                        batch[size]);
+    size += fits;
   });
   flush();
-  fits &= unlisted == compact.unlisted().end();
   return fits ? absl::OkStatus()
               : absl::DataLossError("the server's outcome does not fit the market");
+}
+
+absl::Status SeatFinder::VisitRows(Visitor visit) const {
+  const auto for_each_agent = [&](const auto& use) {
+    for (const v1::Agent& agent : market_.agents()) use(AgentView(agent));
+  };
+  return Visit(for_each_agent, 0, visit);
+}
+
+absl::Status SeatFinder::VisitBlock(const v1::AgentBlock& block, size_t first,
+                                    Visitor visit) const {
+  return Visit([&](const auto& use) { ForEachAgent(market_, block, use); }, first, visit);
+}
+
+absl::Status ForEachSeat(const v1::Market& market, const v1::Outcome& outcome,
+                         SeatFinder::Visitor visit) {
+  const SeatFinder finder(market, CountAgents(market), outcome);
+  RETURN_IF_ERROR(finder.VisitRows(visit));
+  size_t first = market.agents_size();
+  for (const v1::AgentBlock& block : market.agent_blocks())
+    RETURN_IF_ERROR(
+        finder.VisitBlock(block, std::exchange(first, first + block.ids_size()), visit));
+  return absl::OkStatus();
 }
 
 }  // namespace slotmatch
