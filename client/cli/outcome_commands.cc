@@ -1,6 +1,7 @@
 // solve, verify and explain.
 
 #include <algorithm>
+#include <thread>
 #include <utility>
 
 #include "client/cli/commands.h"
@@ -103,12 +104,14 @@ Result PrintInPieces(Session& session,
   return kDone;
 }
 
-Result PrintAssignmentsCsv(const Session& session, const v1::Outcome& outcome,
-                           const v1::Market& market) {
-  Output output(session.arguments());
-  RETURN_IF_ERROR(WriteAssignmentsCsv(outcome, market,
-                                      {session.arguments().unmatched, session.arguments().origins},
-                                      [&](absl::string_view text) { return output.Write(text); }));
+Result PrintAssignmentsCsv(Session& session, const v1::Outcome& outcome, const v1::Market& market) {
+  const Arguments& arguments = session.arguments();
+  Output output(arguments);
+  RETURN_IF_ERROR(WriteAssignmentsCsv(
+      outcome, market, AgentBlocks(market, {}), {arguments.unmatched, arguments.origins},
+      arguments.threads > 0 ? arguments.threads
+                            : static_cast<int>(std::thread::hardware_concurrency()),
+      [&](absl::string_view text) { return output.Write(text); }));
   RETURN_IF_ERROR(output.Finish());
   return kDone;
 }

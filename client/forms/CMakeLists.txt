@@ -1,2 +1,2 @@
-target_sources(slotmatch_io PRIVATE block_builder.cc held_seats.cc market_forms.cc outcome_builder.cc
+target_sources(slotmatch_io PRIVATE agent_blocks.cc block_builder.cc held_seats.cc market_forms.cc outcome_builder.cc
                                     row_paths.cc rule_usage.cc)

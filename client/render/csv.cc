@@ -6,12 +6,14 @@
 #include <map>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/render/phrases.h"
 #include "client/render/seats.h"
 #include "client/sheets/csv_writer.h"
+#include "core/base/in_order.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -108,31 +110,57 @@ void AppendRow(std::string& out, const Cells&... cells) {
   row.End();
 }
 
+void AppendSeat(const SeatView& seat, AssignmentExtras extras, std::string& out) {
+  if (!seat.matched()) {
+    if (!extras.unmatched) return;
+    extras.origins ? AppendRow(out, seat.agent, "", "", "", "", "")
+                   : AppendRow(out, seat.agent, "", "", "", "");
+  } else if (extras.origins) {
+    AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice,
+              OriginPhrase(seat.origin));
+  } else {
+    AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+  }
+}
+
 }  // namespace
 
 absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
-                                 AssignmentExtras extras,
+                                 const AgentBlocks& blocks, AssignmentExtras extras, int threads,
                                  absl::FunctionRef<absl::Status(absl::string_view)> write) {
-  constexpr size_t kPartBytes = size_t{256} << 10;
-  std::string out =
+  const SeatFinder finder(market, blocks.first_agent(blocks.size()), outcome);
+  std::string head =
       absl::StrCat("agent,branch,terms,slot,choice", extras.origins ? ",origin\n" : "\n");
-  absl::Status written;
-  RETURN_IF_ERROR(ForEachSeat(market, outcome, [&](const SeatView& seat) {
-    if (!(seat.matched() || extras.unmatched) || !written.ok()) return;
-    if (!seat.matched()) {
-      extras.origins ? AppendRow(out, seat.agent, "", "", "", "", "")
-                     : AppendRow(out, seat.agent, "", "", "", "");
-    } else if (extras.origins) {
-      AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice,
-                OriginPhrase(seat.origin));
-    } else {
-      AppendRow(out, seat.agent, seat.branch, seat.terms, seat.slot, seat.choice);
+  RETURN_IF_ERROR(finder.VisitRows([&](const SeatView& seat) { AppendSeat(seat, extras, head); }));
+  RETURN_IF_ERROR(write(head));
+
+  // Small blocks go together, so that there are few writes.
+  constexpr size_t kAgentsInAPart = 16384;
+  std::vector<size_t> starts = {0};
+  for (size_t i = 1; i <= blocks.size(); ++i) {
+    if (i == blocks.size() ||
+        blocks.first_agent(i) - blocks.first_agent(starts.back()) >= kAgentsInAPart)
+      starts.push_back(i);
+  }
+  struct alignas(64) Part {
+    v1::AgentBlock scratch;
+    std::string text;
+  };
+  std::array<Part, kMostWorkersInOrder> parts;
+  const auto print = [&](size_t job, size_t worker) {
+    Part& part = parts[worker];
+    part.text.clear();
+    for (size_t i = starts[job]; i < starts[job + 1]; ++i) {
+      const v1::AgentBlock* block = blocks.Lists(i, part.scratch);
+      if (block == nullptr) return absl::DataLossError("a block that was solved cannot be read");
+      RETURN_IF_ERROR(finder.VisitBlock(*block, blocks.first_agent(i), [&](const SeatView& seat) {
+        AppendSeat(seat, extras, part.text);
+      }));
     }
-    if (out.size() < kPartBytes) return;
-    written = write(out);
-    out.clear();
-  }));
-  return written.ok() ? write(out) : written;
+    return absl::OkStatus();
+  };
+  return WorkInOrder({.threads = threads}, starts.size() - 1, print,
+                     [&](size_t, size_t worker) { return write(parts[worker].text); });
 }
 
 void AppendWaitlistRows(const v1::SolveResponse& piece, std::string& out) {

@@ -8,6 +8,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "client/forms/agent_blocks.h"
 #include "slotmatch/v1/matching_service.pb.h"
 
 namespace slotmatch {
@@ -18,9 +19,10 @@ struct AssignmentExtras {
   bool origins = false;    // A last column.
 };
 
-// Gives `write` the text in parts. The outcome must be compact.
+// Gives `write` the text in parts, on any of `threads` but one at a time. The outcome must be
+// compact.
 absl::Status WriteAssignmentsCsv(const v1::Outcome& outcome, const v1::Market& market,
-                                 AssignmentExtras extras,
+                                 const AgentBlocks& blocks, AssignmentExtras extras, int threads,
                                  absl::FunctionRef<absl::Status(absl::string_view)> write);
 
 // The tables that come in pieces: a header, and the rows of each piece.
