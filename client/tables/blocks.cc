@@ -5,7 +5,7 @@
 
 #include "client/forms/block_builder.h"
 #include "client/forms/held_seats.h"
-#include "client/tables/threads.h"
+#include "client/sheets/threads.h"
 
 namespace slotmatch::tables {
 namespace {

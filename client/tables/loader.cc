@@ -9,7 +9,7 @@
 #include "absl/strings/match.h"
 #include "client/cells/cell_text.h"
 #include "client/sheets/csv_writer.h"
-#include "client/tables/threads.h"
+#include "client/sheets/threads.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {

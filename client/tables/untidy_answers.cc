@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "client/tables/threads.h"
+#include "client/sheets/threads.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {

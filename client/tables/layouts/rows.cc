@@ -11,8 +11,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
+#include "client/sheets/threads.h"
 #include "client/tables/layouts/layout.h"
-#include "client/tables/threads.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {

@@ -1,7 +1,7 @@
 // Shares a loop among the processors.
 
-#ifndef SLOTMATCH_CLIENT_TABLES_THREADS_H_
-#define SLOTMATCH_CLIENT_TABLES_THREADS_H_
+#ifndef SLOTMATCH_CLIENT_SHEETS_THREADS_H_
+#define SLOTMATCH_CLIENT_SHEETS_THREADS_H_
 
 #include <algorithm>
 #include <cstddef>
@@ -28,4 +28,4 @@ void InParts(size_t count, size_t least, const Work& work) {
 
 }  // namespace slotmatch::tables
 
-#endif  // SLOTMATCH_CLIENT_TABLES_THREADS_H_
+#endif  // SLOTMATCH_CLIENT_SHEETS_THREADS_H_
