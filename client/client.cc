@@ -13,7 +13,7 @@ absl::StatusOr<Response> Send(const Client::Transport& transport, const char* me
                               const google::protobuf::Message& request,
                               const CallOptions& options) try {
   Response response;
-  RETURN_IF_ERROR(transport.Call(method, request, response, nullptr, options));
+  RETURN_IF_ERROR(transport.Call(method, {request}, response, nullptr, options));
   return response;
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError("out of memory");
@@ -35,12 +35,36 @@ absl::Status SendForPieces(const Client::Transport& transport, const char* metho
     }
   };
   Response response;
-  return transport.Call(method, request, response, take_any, options);
+  return transport.Call(method, {request}, response, take_any, options);
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError("out of memory");
 }
 
+class AddingBlocks final : public Client::Transport {
+ public:
+  AddingBlocks(std::shared_ptr<const Transport> inner, std::span<const absl::string_view> blocks)
+      : inner_(std::move(inner)), blocks_(blocks) {}
+
+  absl::Status Call(const std::string& method, const Request& request,
+                    google::protobuf::Message& response, const Take& take,
+                    const CallOptions& options) const override {
+    return inner_->Call(method, {request.message, blocks_}, response, take, options);
+  }
+  absl::Status CheckHealth(const CallOptions& options) const override {
+    return inner_->CheckHealth(options);
+  }
+
+ private:
+  std::shared_ptr<const Transport> inner_;
+  std::span<const absl::string_view> blocks_;
+};
+
 }  // namespace
+
+Client Client::Transport::WithBlocks(const Client& client,
+                                     std::span<const absl::string_view> blocks) {
+  return Client(std::make_shared<AddingBlocks>(client.transport_, blocks));
+}
 
 absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
   ASSIGN_OR_RETURN(auto transport, RemoteTransport(options));

@@ -3,8 +3,10 @@
 #include "absl/synchronization/notification.h"
 #include "absl/time/clock.h"
 #include "client/transport.h"
+#include "core/base/status_macros.h"
 #include "server/service/methods.h"
 #include "server/service/resources.h"
+#include "server/wire/scan.h"
 
 namespace slotmatch {
 namespace {
@@ -13,15 +15,18 @@ class Local final : public Client::Transport {
  public:
   explicit Local(int threads) : threads_(threads > 0 ? threads : AvailableCpus()) {}
 
-  absl::Status Call(const std::string& method, const google::protobuf::Message& request,
+  absl::Status Call(const std::string& method, const Request& request,
                     google::protobuf::Message& response, const Take& take,
                     const CallOptions& options) const override {
     slotmatch::Call call{.limits = Limits::ForOwnProcess(),
                          .execution = {threads_, options.cancelled},
                          .progress = options.progress};
     call.take_piece = take;
-    const auto handle = [&] {
-      const absl::Status status = FindMethod(method)->handle(request, call, response);
+    const auto handle = [&]() -> absl::Status {
+      if (!request.blocks.empty()) {
+        ASSIGN_OR_RETURN(call.lifted[0], ScanBlocks(request.blocks, call));
+      }
+      const absl::Status status = FindMethod(method)->handle(request.message, call, response);
       return status.ok() && take ? take(response) : status;
     };
     if (options.timeout == absl::InfiniteDuration()) return handle();

@@ -1,3 +1,4 @@
+#include <array>
 #include <random>
 
 #include "absl/strings/ascii.h"
@@ -21,14 +22,22 @@ namespace slotmatch {
 namespace {
 
 using google::protobuf::Message;
+using Request = Client::Transport::Request;
 
 // A response can be many times the size of its request, so streaming starts well below 4 MiB.
 constexpr size_t kStreamAboveBytes = size_t{128} << 10;
 constexpr int kFragmentBytes = 1 << 20;
 
-grpc::ByteBuffer ToBuffer(const std::string& bytes) {
-  const grpc::Slice slice(bytes);
-  return {&slice, 1};
+std::string BlockHead(absl::string_view block) {
+  return FieldHead(v1::Market::kAgentBlocksFieldNumber, block.size());
+}
+
+// Of a market that has only the request's serialized blocks.
+size_t SizeOfBlocks(const Request& request) {
+  size_t size = 0;
+  for (const absl::string_view block : request.blocks)
+    size += BlockHead(block).size() + block.size();
+  return size;
 }
 
 // The message's ByteSizeLong() must have been called, which is half the work of serializing it.
@@ -62,11 +71,11 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
   }
 
   // `in_pieces` is for the Stream RPCs; otherwise it is a study.
-  absl::Status Stream(const std::string& path, bool in_pieces, const Message& request,
+  absl::Status Stream(const std::string& path, bool in_pieces, const Request& request,
                       Message& response) {
     stream_ = stub_.PrepareCall(&context_, path, &queue_);
     stream_->StartCall(this);
-    if (Await() && (in_pieces ? SendFragments(request) : Send(ToBuffer(request)))) {
+    if (Await() && (in_pieces ? SendFragments(request) : Send(ToBuffer(request.message)))) {
       stream_->WritesDone(this);
       Await();
     }
@@ -103,20 +112,28 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
   }
 
   // Serializes straight onto the stream, so the request is never held twice.
-  bool SendFragments(const Message& request) {
+  bool SendFragments(const Request& request) {
     google::protobuf::io::CopyingOutputStreamAdaptor output(this, kFragmentBytes);
     {
       google::protobuf::io::CodedOutputStream coded(&output);
-      request.SerializeWithCachedSizes(&coded);
+      request.message.SerializeWithCachedSizes(&coded);
+      // The server merges the two markets.
+      if (!request.blocks.empty())
+        coded.WriteString(FieldHead(v1::SolveRequest::kMarketFieldNumber, SizeOfBlocks(request)));
+      for (const absl::string_view block : request.blocks) {
+        coded.WriteString(BlockHead(block));
+        coded.WriteRaw(block.data(), static_cast<int>(block.size()));
+      }
     }
     return output.Flush();
   }
 
   bool Write(const void* bytes, int size) override {
     for (int at = 0; at < size; at += kFragmentBytes) {
-      const absl::string_view fragment(static_cast<const char*>(bytes) + at,
-                                       std::min(size - at, kFragmentBytes));
-      if (!Send(ToBuffer(WrapAsField(kFragmentField, fragment)))) return false;
+      const size_t length = std::min(size - at, kFragmentBytes);
+      const std::array slices = {grpc::Slice(FieldHead(kFragmentField, length)),
+                                 grpc::Slice(static_cast<const char*>(bytes) + at, length)};
+      if (!Send({slices.data(), slices.size()})) return false;
     }
     return true;
   }
@@ -181,16 +198,17 @@ class Remote final : public Client::Transport {
   Remote(ClientOptions options, const std::shared_ptr<grpc::Channel>& channel)
       : options_(std::move(options)), stub_(channel) {}
 
-  absl::Status Call(const std::string& method, const Message& request, Message& response,
+  absl::Status Call(const std::string& method, const Request& request, Message& response,
                     const Take& take, const CallOptions& options) const override {
     RETURN_IF_ERROR(CheckHeader("request id", options.request_id));
     RETURN_IF_ERROR(CheckHeader("traceparent", options.traceparent));
-    const size_t size = request.ByteSizeLong();
+    const size_t size = request.message.ByteSizeLong() + SizeOfBlocks(request);
     if (size > kMostMessageBytes)
       return LimitError("max-request-bytes", kMostMessageBytes, "bytes");
-    const auto& service = *request.GetDescriptor()->file()->service(0);
-    const bool in_pieces = (size > kStreamAboveBytes || method == "Explain") &&
-                           service.FindMethodByName(method + "Stream") != nullptr;
+    const auto& service = *request.message.GetDescriptor()->file()->service(0);
+    const bool in_pieces =
+        (size > kStreamAboveBytes || !request.blocks.empty() || method == "Explain") &&
+        service.FindMethodByName(method + "Stream") != nullptr;
     const bool streamed = in_pieces || service.FindMethodByName(method)->server_streaming();
     const std::string path =
         absl::StrCat("/", service.full_name(), "/", method, in_pieces ? "Stream" : "");
@@ -201,7 +219,7 @@ class Remote final : public Client::Transport {
       ASSIGN_OR_RETURN(const std::string token, Token());
       Attempt attempt(stub_, options, deadline, token, take);
       absl::Status status = streamed ? attempt.Stream(path, in_pieces, request, response)
-                                     : attempt.Unary(path, request, response);
+                                     : attempt.Unary(path, request.message, response);
       if (!IsRetryable(status) || attempt.gave_a_piece() || attempts >= options_.max_attempts ||
           absl::Now() + pause >= deadline)
         return status;

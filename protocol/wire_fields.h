@@ -64,15 +64,21 @@ struct WireField {
   return true;
 }
 
+// What comes before the `size` bytes of a kBytes field.
+inline std::string FieldHead(uint32_t number, size_t size) {
+  std::string head;
+  for (uint64_t value : {uint64_t{number} << 3 | WireField::kBytes, uint64_t{size}}) {
+    for (; value >= 0x80; value >>= 7) head += static_cast<char>(value | 0x80);
+    head += static_cast<char>(value);
+  }
+  return head;
+}
+
 // A kBytes field.
 inline std::string WrapAsField(uint32_t number, absl::string_view payload) {
-  std::string field;
-  field.reserve(payload.size() + 10);
-  for (uint64_t value : {uint64_t{number} << 3 | WireField::kBytes, uint64_t{payload.size()}}) {
-    for (; value >= 0x80; value >>= 7) field += static_cast<char>(value | 0x80);
-    field += static_cast<char>(value);
-  }
-  return field.append(payload.data(), payload.size());
+  std::string field = FieldHead(number, payload.size());
+  field.append(payload.data(), payload.size());
+  return field;
 }
 
 }  // namespace slotmatch

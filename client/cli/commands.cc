@@ -28,6 +28,7 @@ Result RunCommand(const Arguments& arguments) {
   Session session(arguments, std::move(client));
   Result result = commands.at(arguments.command)(session);
   if (!absl::IsInvalidArgument(result.status())) return result;
+  RETURN_IF_ERROR(session.inputs().CheckBlocks());
   return absl::InvalidArgumentError(session.inputs().InTermsOfFiles(result.status().message()));
 }
 

@@ -18,6 +18,8 @@
 namespace slotmatch {
 namespace {
 
+constexpr size_t kLargeFileBytes = size_t{1} << 20;
+
 // The one with the longest list among the first few.
 v1::Agent ExampleAgent(const v1::Market& market) {
   v1::Agent example;
@@ -95,14 +97,28 @@ absl::StatusOr<v1::Market> Inputs::Market(const std::string& path) {
   if (arguments_.per_branch_lottery)
     file.market.mutable_lottery()->set_per_branch(*arguments_.per_branch_lottery);
   row_paths_.push_back(std::move(file.row_paths));
+  blocks_ = std::move(file.serialized_blocks);
+  file_of_blocks_ = std::move(file.bytes);
   return std::move(file.market);
 }
 
 absl::StatusOr<v1::Market> Inputs::MarketToSend(const std::string& path) {
-  const size_t before = std::exchange(options_.columns_from_bytes, size_t{1} << 20);
+  const size_t before = std::exchange(options_.columns_from_bytes, kLargeFileBytes);
   absl::StatusOr<v1::Market> market = Market(path);
   options_.columns_from_bytes = before;
   return market;
+}
+
+absl::StatusOr<v1::Market> Inputs::MarketToPassOn(const std::string& path) {
+  const size_t before = std::exchange(options_.serialized_from_bytes, kLargeFileBytes);
+  absl::StatusOr<v1::Market> market = MarketToSend(path);
+  options_.serialized_from_bytes = before;
+  return market;
+}
+
+absl::Status Inputs::CheckBlocks() const {
+  return blocks_.empty() ? absl::OkStatus()
+                         : ParseMarket(file_of_blocks_, arguments_.market).status();
 }
 
 std::string Inputs::InTermsOfFiles(absl::string_view message) const {

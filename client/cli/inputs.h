@@ -3,6 +3,7 @@
 #ifndef SLOTMATCH_CLIENT_CLI_INPUTS_H_
 #define SLOTMATCH_CLIENT_CLI_INPUTS_H_
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,13 @@ class Inputs {
   absl::StatusOr<v1::Market> Market(const std::string& path);
   // The same, in whichever form is fastest: for a market that is sent, and not written out.
   absl::StatusOr<v1::Market> MarketToSend(const std::string& path);
+  // The same, for a command that does not look at the agents itself. They may be left out, and be
+  // in serialized_blocks() instead, unchecked.
+  absl::StatusOr<v1::Market> MarketToPassOn(const std::string& path);
+  std::span<const absl::string_view> serialized_blocks() const { return blocks_; }
+  // The fault that reading those blocks would have found.
+  absl::Status CheckBlocks() const;
+
   absl::StatusOr<v1::Outcome> Outcome(const std::string& path, const v1::Market& market);
   absl::StatusOr<std::vector<Answer>> Answers(const std::string& path, const v1::Market& market);
 
@@ -55,6 +63,8 @@ class Inputs {
   Account account_;
   v1::Agent example_;
   std::vector<RowPaths> row_paths_;  // Of each market that has been read.
+  std::vector<absl::string_view> blocks_;
+  Bytes file_of_blocks_;
 };
 
 }  // namespace slotmatch

@@ -12,7 +12,7 @@ namespace slotmatch {
 
 Result RunValidate(Session& session) {
   const Arguments& arguments = session.arguments();
-  ASSIGN_OR_RETURN(const auto request, session.RequestWithMarket<v1::ValidateRequest>());
+  ASSIGN_OR_RETURN(const auto request, session.RequestToPassOn<v1::ValidateRequest>());
   ASSIGN_OR_RETURN(const auto response,
                    session.Warned(session.client().Validate(request, session.call())));
   return session.Print(

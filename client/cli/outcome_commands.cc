@@ -108,7 +108,8 @@ Result PrintAssignmentsCsv(Session& session, const v1::Outcome& outcome, const v
   const Arguments& arguments = session.arguments();
   Output output(arguments);
   RETURN_IF_ERROR(WriteAssignmentsCsv(
-      outcome, market, AgentBlocks(market, {}), {arguments.unmatched, arguments.origins},
+      outcome, market, AgentBlocks(market, session.inputs().serialized_blocks()),
+      {arguments.unmatched, arguments.origins},
       arguments.threads > 0 ? arguments.threads
                             : static_cast<int>(std::thread::hardware_concurrency()),
       [&](absl::string_view text) { return output.Write(text); }));
@@ -120,7 +121,9 @@ Result PrintAssignmentsCsv(Session& session, const v1::Outcome& outcome, const v
 
 Result RunSolve(Session& session) {
   const Arguments& arguments = session.arguments();
-  ASSIGN_OR_RETURN(auto request, session.RequestWithMarket<v1::SolveRequest>());
+  const bool for_programs = arguments.format == Format::kCsv || arguments.format == Format::kJson;
+  ASSIGN_OR_RETURN(auto request, for_programs ? session.RequestToPassOn<v1::SolveRequest>()
+                                              : session.RequestWithMarket<v1::SolveRequest>());
   request.set_include_waitlists(arguments.waitlists);
   request.set_waitlist_limit(arguments.waitlist_limit);
   request.set_include_changes(arguments.changes);
@@ -161,7 +164,9 @@ Result RunVerify(Session& session) {
 
 Result RunExplain(Session& session) {
   const Arguments& arguments = session.arguments();
-  ASSIGN_OR_RETURN(auto request, session.RequestWithMarket<v1::ExplainRequest>());
+  ASSIGN_OR_RETURN(auto request, arguments.agents.empty()
+                                     ? session.RequestToPassOn<v1::ExplainRequest>()
+                                     : session.RequestWithMarket<v1::ExplainRequest>());
   for (const std::string& agent : AgentsNamed(arguments.agents, request.market()))
     request.add_agents(agent);
   request.set_unmatched(arguments.unmatched);

@@ -9,6 +9,7 @@
 #include "client/render/csv.h"
 #include "client/render/html.h"
 #include "client/render/text.h"
+#include "client/transport.h"
 #include "core/base/status_macros.h"
 #include "protocol/json/writer.h"
 #include "slotmatch/client.h"
@@ -32,6 +33,16 @@ class Session {
   absl::StatusOr<Request> RequestWithMarket() {
     Request request;
     ASSIGN_OR_RETURN(*request.mutable_market(), inputs_.MarketToSend(arguments_.market));
+    return request;
+  }
+
+  // The same, for a command that does not look at the agents. The request may lack them, since
+  // client() then adds them to it as they are in the file.
+  template <typename Request>
+  absl::StatusOr<Request> RequestToPassOn() {
+    Request request;
+    ASSIGN_OR_RETURN(*request.mutable_market(), inputs_.MarketToPassOn(arguments_.market));
+    client_ = Client::Transport::WithBlocks(client_, inputs_.serialized_blocks());
     return request;
   }
 

@@ -64,6 +64,20 @@ absl::StatusOr<MarketFile> ParseText(const Bytes& bytes, const std::string& name
   return file;
 }
 
+absl::StatusOr<MarketFile> ParseBinaryFile(const Bytes& bytes, const std::string& name,
+                                           const ReadOptions& options) {
+  MarketFile file;
+  if (bytes.view.size() < options.serialized_from_bytes) {
+    RETURN_IF_ERROR(ParseBinary(bytes.view, name, file.market));
+    return file;
+  }
+  // The blocks are read again to print the seats, by when the file may have been written over.
+  file.bytes = bytes.Copy();
+  ASSIGN_OR_RETURN(file.serialized_blocks, ParseAllButBlocks(file.bytes.view, name, file.market));
+  if (file.serialized_blocks.empty()) file.bytes = {};
+  return file;
+}
+
 absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
                                  const ReadOptions& options) {
   RETURN_IF_ERROR(CheckOptions(options));
@@ -80,14 +94,12 @@ absl::StatusOr<MarketFile> Parse(const Bytes& bytes, const std::string& path,
   if (format == FileFormat::kCsv) return OneTableIsNotEnough(name);
   if (format == FileFormat::kBinary ||
       (format == FileFormat::kUnknown && HasControlBytes(bytes.view))) {
-    MarketFile file;
-    absl::Status status = ParseBinary(bytes.view, name, file.market);
-    if (status.ok()) return file;
-    if (format == FileFormat::kBinary) return status;
+    absl::StatusOr<MarketFile> binary = ParseBinaryFile(bytes, name, options);
+    if (binary.ok() || format == FileFormat::kBinary) return binary;
     // UTF-16 has such bytes too, but not in the first place, unless it is a zero or a space.
     absl::StatusOr<MarketFile> text = ParseText(bytes, name, format, options);
     const bool starts_with_tag = absl::StrContains("\x0A\x12\x1A\x22\x2A", bytes.view[0]);
-    return text.ok() || !starts_with_tag ? std::move(text) : status;
+    return text.ok() || !starts_with_tag ? std::move(text) : std::move(binary);
   }
   return ParseText(bytes, name, format, options);
 }

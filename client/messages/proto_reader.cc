@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
@@ -158,6 +159,16 @@ absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Ma
         absl::StrCat(name, ": not a binary market, or damaged or cut short"));
   }
   return CheckNothingLost(market, name);
+}
+
+absl::StatusOr<std::vector<absl::string_view>> ParseAllButBlocks(absl::string_view bytes,
+                                                                 absl::string_view name,
+                                                                 v1::Market& market) {
+  if (bytes.size() > INT_MAX) return TooLarge(name);
+  std::vector<absl::string_view> blocks;
+  std::string storage;
+  RETURN_IF_ERROR(ParseBinary(SplitOffBlocks(bytes, blocks, storage), name, market));
+  return blocks;
 }
 
 }  // namespace slotmatch

@@ -4,8 +4,9 @@
 #define SLOTMATCH_CLIENT_MESSAGES_PROTO_READER_H_
 
 #include <string>
+#include <vector>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "google/protobuf/message.h"
 #include "google/protobuf/struct.pb.h"
@@ -24,6 +25,10 @@ AttributeValueMap* MutableAttributes(google::protobuf::Message& message,
 absl::Status ParseTextFormat(absl::string_view text, absl::string_view name,
                              google::protobuf::Message& message);
 absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Market& market);
+// As ParseBinary, but the agent blocks are neither decoded nor checked, and are returned instead.
+absl::StatusOr<std::vector<absl::string_view>> ParseAllButBlocks(absl::string_view bytes,
+                                                                 absl::string_view name,
+                                                                 v1::Market& market);
 
 }  // namespace slotmatch
 

@@ -12,6 +12,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/sheets/threads.h"
+#include "core/base/large_vector.h"
 #include "core/base/text.h"
 
 namespace slotmatch {
@@ -47,6 +49,14 @@ absl::StatusOr<Bytes> ReadOpenFile(int fd, const std::string& path) {
 Bytes Bytes::Own(std::string text) {
   auto owner = std::make_shared<const std::string>(std::move(text));
   return {*owner, owner};
+}
+
+Bytes Bytes::Copy() const {
+  const auto copy = std::make_shared<LargeVector<char>>(view.size());
+  tables::InParts(view.size(), size_t{4} << 20, [&](size_t begin, size_t end) {
+    std::copy(view.data() + begin, view.data() + end, copy->data() + begin);
+  });
+  return {{copy->data(), copy->size()}, copy};
 }
 
 absl::StatusOr<Bytes> ReadFile(const std::string& path) {

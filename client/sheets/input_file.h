@@ -14,6 +14,8 @@ namespace slotmatch {
 // Immutable bytes that are cheap to copy. `view` stays valid while any copy lives.
 struct Bytes {
   static Bytes Own(std::string text);
+  // The same bytes in memory of their own. Those of a mapped file change when the file does.
+  Bytes Copy() const;
 
   absl::string_view view;
   std::shared_ptr<const void> owner;  // Null if the caller keeps the bytes alive.

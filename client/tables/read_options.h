@@ -13,6 +13,7 @@
 
 #include "absl/status/status.h"
 #include "client/forms/row_paths.h"
+#include "client/sheets/input_file.h"
 #include "client/tables/account.h"
 #include "slotmatch/v1/market.pb.h"
 
@@ -54,6 +55,8 @@ struct ReadOptions {
   // The least size, in bytes, of a JSON market whose rows are read into `agent_blocks`. That is far
   // faster, but loses what only rows have, such as nulls.
   size_t columns_from_bytes = SIZE_MAX;
+  // The least size of a binary market whose agent blocks are left serialized, and so unchecked.
+  size_t serialized_from_bytes = SIZE_MAX;
   // Called now and then during a long read, from one thread at a time.
   std::function<void(const std::string& file, uint64_t done, uint64_t total)> progress;
   // If set, the caller judges `columns` with CheckColumnFlags once it has read its last file.
@@ -65,6 +68,9 @@ struct MarketFile {
   std::vector<std::string> warnings;
   Account account;
   RowPaths row_paths;
+  // If there are any, `market` has no blocks of its own. They lie in `bytes`, the whole file.
+  std::vector<absl::string_view> serialized_blocks;
+  Bytes bytes;
 };
 
 // Refuses a value that an option cannot have.

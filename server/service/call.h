@@ -4,7 +4,6 @@
 #include <array>
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,7 +41,7 @@ struct Limits {
 // nearly all of a large one, and are never all decoded at once.
 struct LiftedAgents {
   std::vector<absl::string_view> rows, blocks;
-  std::optional<MarketSize> size;  // Of the whole market, as the scan counted it.
+  size_t agents = 0, contracts = 0;  // In them, as the scan counted.
   size_t block_bytes = 0;  // The most that a block takes once decoded. One such is reserved.
 };
 

@@ -160,8 +160,8 @@ absl::Status AddLiftedBlocks(const LiftedAgents& lifted, const std::string& fiel
 }  // namespace
 
 MarketSize SizeOf(const v1::Market& market, const LiftedAgents& lifted) {
-  if (lifted.size) return *lifted.size;
-  MarketSize size{.agents = static_cast<size_t>(market.agents_size()),
+  MarketSize size{.agents = lifted.agents + market.agents_size(),
+                  .contracts = lifted.contracts,
                   .branches = static_cast<size_t>(market.branches_size())};
   for (const v1::Agent& agent : market.agents()) size.contracts += agent.preferences_size();
   for (const v1::AgentBlock& block : market.agent_blocks()) {

@@ -96,7 +96,9 @@ absl::Status Decode(const Method& method, Inbox& messages, Call& call, Message& 
   RETURN_IF_ERROR(
       call.execution.Reserve(scanned.decoded_bytes + bytes.size() - scanned.agent_bytes));
   for (size_t i = 0; i < call.lifted.size(); ++i)
-    call.lifted[i] = {.size = scanned.sizes[i], .block_bytes = scanned.block_bytes};
+    call.lifted[i] = {.agents = scanned.sizes[i].agents,
+                      .contracts = scanned.sizes[i].contracts,
+                      .block_bytes = scanned.block_bytes};
   ASSIGN_OR_RETURN(const std::string rest, LiftAgents(bytes, *request.GetDescriptor(), call));
   return Parse(rest, "request", call.execution, request);
 }

@@ -142,6 +142,19 @@ class Scanner {
     return status_.ok() ? FieldError(PathOf(bytes, steps_), fault_) : status_;
   }
 
+  absl::StatusOr<LiftedAgents> Run(std::span<const absl::string_view> blocks) {
+    const FieldShape& known =
+        ShapeOf(*v1::Market::descriptor())[v1::Market::kAgentBlocksFieldNumber];
+    for (const absl::string_view block : blocks) {
+      if (!ScanValue({.type = WireField::kBytes, .payload = block}, known, 1))
+        return status_.ok() ? FieldError("market.agent_blocks", fault_) : status_;
+    }
+    return LiftedAgents{.blocks = {blocks.begin(), blocks.end()},
+                        .agents = sizes_[0].agents,
+                        .contracts = sizes_[0].contracts,
+                        .block_bytes = largest_block_};
+  }
+
  private:
   bool Fail(std::string fault) {
     fault_ = std::move(fault);
@@ -222,6 +235,11 @@ class Scanner {
 absl::StatusOr<Scanned> ScanRequest(absl::string_view bytes, const Descriptor& type,
                                     const Call& call) {
   return Scanner(call).Run(bytes, ShapeOf(type));
+}
+
+absl::StatusOr<LiftedAgents> ScanBlocks(std::span<const absl::string_view> blocks,
+                                        const Call& call) {
+  return Scanner(call).Run(blocks);
 }
 
 }  // namespace slotmatch

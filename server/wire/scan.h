@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/descriptor.h"
@@ -23,6 +24,11 @@ struct Scanned {
 // something by it, and to ignore it would be to answer another question.
 absl::StatusOr<Scanned> ScanRequest(absl::string_view bytes,
                                     const google::protobuf::Descriptor& type, const Call& call);
+
+// The same for the agent blocks of a market that is not itself in bytes. A fault's path says only
+// that it is in one of them.
+absl::StatusOr<LiftedAgents> ScanBlocks(std::span<const absl::string_view> blocks,
+                                        const Call& call);
 
 }  // namespace slotmatch
 

@@ -12,7 +12,7 @@ import unittest
 
 import grpc
 
-from harness import BUILD, ROOT, SANITIZED, Code, Server, api, eventually, failure, json_format, market_pb2, queue, scratch, slotmatch
+from harness import BUILD, ROOT, SANITIZED, Code, Server, api, eventually, failure, json_format, market_pb2, queue, scratch, slotmatch, wrap
 
 
 def district(agents):
@@ -89,6 +89,55 @@ class LargeJson(unittest.TestCase):
         out = scratch() / "out.json"
         slotmatch("convert", saved(DISTRICT), "-o", out)
         self.assertEqual(json.loads(out.read_text())["agents"][5000]["attributes"], DISTRICT["agents"][5000]["attributes"])
+
+
+class LargeBinary(unittest.TestCase):
+    """The blocks of a file of over 1 MiB reach the service as they are, in this process or a server."""
+
+    @classmethod
+    def setUpClass(cls):
+        cls.market = queue(120_000)
+        cls.market.branches.add(id="spare").slots.add(count=50)
+        cls.market.fallback.order_by = "n"
+        cls.market.agent_blocks[1].terms.dictionary.extend(["", "cash"])
+        cls.market.agent_blocks[1].terms.codes.extend(n % 2 for n in range(50_000))
+        cls.market.agent_blocks.insert(1, market_pb2.AgentBlock())
+        cls.ways = [], ["--server", cls.enterClassContext(Server()).address]
+
+    def test_they_give_what_decoded_blocks_give(self):
+        binary, text = saved(self.market, ".binpb"), scratch() / "market.txtpb"
+        text.write_text(str(self.market))
+        self.assertGreater(binary.stat().st_size, 1 << 20)
+        for name, *flags in (["solve", "--with-unmatched", "--with-origins", "--format", "csv"], ["solve", "--seed", "t", "--format", "json"], ["validate"],
+                             ["explain", "--unmatched", "--format", "csv"]):
+            wanted = slotmatch(name, text, *flags).stdout
+            for way in self.ways:
+                self.assertTrue(slotmatch(name, binary, *flags, *way).stdout == wanted, (flags, way))
+
+    def test_a_blocks_fields_may_come_in_any_order(self):
+        path, whole = scratch() / "market.binpb", saved(self.market, ".binpb")
+        late = market_pb2.AgentBlock(agent_attributes=[{"name": "n", "integers": [10**6]}]).SerializeToString() + wrap(3, b"\0") + b"\x10\x01" + wrap(1, b"late")
+        path.write_bytes(whole.read_bytes() + wrap(5, late))
+        self.assertTrue(slotmatch("solve", path, "--format", "csv").stdout.endswith("\nlate,b,,1,1\n"))
+
+    def test_a_fault_in_one_names_the_file_or_the_field(self):
+        path, whole = scratch() / "market.binpb", self.market.SerializeToString()
+        damaged = f"{path}: not a binary market, or damaged or cut short"
+        for block, wanted in [(wrap(1, b"\xff"), damaged), (wrap(3, b"\x80"), damaged), (b"\x0a\x05", damaged),
+                              (wrap(15, b""), f"{path}: agent_blocks[4]: unknown field number 15"),
+                              (wrap(1, b"a7") + b"\x10\x00", 'agent_blocks[4].ids[0]: "a7" repeats agent_blocks[0].ids[7]')]:
+            path.write_bytes(whole + wrap(5, block))
+            for way in self.ways:
+                self.assertIn(wanted, slotmatch("solve", path, "--format", "csv", *way, exit_code=2).stderr)
+
+    def test_the_seats_printed_are_those_of_the_file_that_was_solved(self):
+        path = saved(queue(400_000), ".binpb")
+        wanted = slotmatch("solve", path, "--format", "csv").stdout.encode()
+        with subprocess.Popen([BUILD / "bin/slotmatch", "solve", path, "--format", "csv"], stdout=subprocess.PIPE) as command:
+            first = command.stdout.read(1)  # The rest waits for room in the pipe.
+            with path.open("r+b") as file:
+                file.write(path.read_bytes().replace(b"a3", b"z3"))
+            self.assertTrue(first + command.stdout.read() == wanted)
 
 
 class LargeOutcomes(unittest.TestCase):
