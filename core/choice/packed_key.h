@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/market/market.h"
+#include "core/priority/lottery.h"
 
 namespace slotmatch {
 
@@ -24,6 +24,11 @@ class KeyPacker {
     uint64_t packed = 0;
     for (const Field& field : fields_) packed |= field.Code(contract) << field.shift;
     return packed;
+  }
+
+  // With the lottery's bits.
+  uint64_t Key(const Contract& contract, const Lottery& lottery) const {
+    return Pack(contract) | (has_room_for_lottery() ? LotteryBits(lottery.Number(contract)) : 0);
   }
 
   // Whether contracts whose sort keys pack alike have equal sort values.

@@ -57,6 +57,13 @@ class Prefetcher {
     for (const Column* column : contract_columns_) column->Prefetch(first.value());
   }
 
+  // Only what a priority of the contract reads.
+  void Values(const Contract& contract) const {
+    if (lottery_ != nullptr) lottery_->Prefetch(contract.agent);
+    for (const Column* column : agent_columns_) column->Prefetch(contract.agent.value());
+    for (const Column* column : contract_columns_) column->Prefetch(contract.index.value());
+  }
+
   // For a loop that is at `i` in a cohort that ends at `end`, and whose agents lie far apart.
   void Ahead(Cohort cohort, size_t i, size_t end) const {
     if (i + 16 < end) Agent(cohort[i + 16]);

@@ -29,10 +29,7 @@ class FirstKeys {
     const Contract contract = priorities_.contract(agent, choice);
     const KeyPacker* packer = packers_[contract.branch];
     if (packer == nullptr) return std::nullopt;
-    return packer->Pack(contract) |
-           (packer->has_room_for_lottery()
-                ? packer->LotteryBits(priorities_.lottery().Number(contract))
-                : 0);
+    return packer->Key(contract, priorities_.lottery());
   }
 
  private:

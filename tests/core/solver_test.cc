@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/audit/trace.h"
+#include "core/audit/waitlists.h"
 #include "core/solve/proposal_order.h"
 #include "gmock/gmock.h"
 #include "tests/core/cleared.h"
@@ -129,6 +130,25 @@ TEST(Solver, OutcomeDoesNotDependOnThreads) {
   for (const int threads : {2, 3, 8})
     EXPECT_TRUE(SolveMarket(spec, {.threads = threads}).value().assignments == one.assignments)
         << threads;
+}
+
+TEST(Waitlists, DoNotDependOnThreads) {
+  const Cleared cleared(LargeMarket(40000));
+  const auto lists = [&](size_t limit, int threads) {
+    std::vector<std::vector<uint32_t>> all;
+    const Waitlists found =
+        FindWaitlists(cleared.market, cleared.clearing, limit, {.threads = threads}).value();
+    for (const std::vector<Contract>& list : found) {
+      all.emplace_back();
+      for (const Contract& contract : list) all.back().push_back(contract.index.value());
+    }
+    return all;
+  };
+  std::vector<std::vector<uint32_t>> wanted = lists(0, 1);
+  EXPECT_GT(wanted[201].size(), 5);
+  EXPECT_TRUE(lists(0, 3) == wanted);
+  for (std::vector<uint32_t>& list : wanted) list.resize(std::min<size_t>(list.size(), 5));
+  EXPECT_TRUE(lists(5, 4) == wanted);
 }
 
 TEST(Solver, TheBestProposeFirstWhereGroupsAgree) {
