@@ -22,21 +22,6 @@ bool IsWalkable(const v1::AgentBlock& block, size_t branches) {
          all_below(codes, block.terms().dictionary_size());
 }
 
-// `place` counts from 1.
-std::string GroupIdAt(const v1::Branch& branch, int place) {
-  const std::string& id = branch.slots(place - 1).id();
-  return id.empty() ? std::to_string(place) : id;
-}
-
-// 0 if there is none.
-int PlaceOfGroup(const v1::Branch& branch, absl::string_view id) {
-  for (int place = 1; place <= branch.slots_size(); ++place) {
-    const std::string& given = branch.slots(place - 1).id();
-    if (given.empty() ? GroupIdAt(branch, place) == id : given == id) return place;
-  }
-  return 0;
-}
-
 }  // namespace
 
 std::optional<AgentView> OutcomeBuilder::Cursor::Next() {
@@ -59,15 +44,29 @@ OutcomeBuilder::OutcomeBuilder(const v1::Market& market) : market_(market), curs
                 std::ranges::all_of(market.branches(), [](const v1::Branch& branch) {
                   return branch.slots_size() <= kMostGroupsSearched;
                 });
-  if (market.agents().empty()) return;
-  for (const v1::Branch& branch : market.branches()) branches_[branch.id()] = &branch;
+  if (!is_compact_) return;
+  for (const v1::Branch& branch : market.branches()) {
+    branch_ids_.Append(branch.id());
+    for (int i = 0; i < branch.slots_size(); ++i) {
+      const std::string& id = branch.slots(i).id();
+      groups_.push_back(group_ids_.Intern(id.empty() ? std::to_string(i + 1) : id));
+    }
+    first_group_.push_back(groups_.size());
+  }
+  if (!market.agents().empty()) branch_ids_.Index({}, [](uint32_t, uint32_t) {});
 }
 
-const v1::Branch* OutcomeBuilder::BranchOf(const AgentView& agent, int preference) const {
-  if (const int position = agent.branch_position(preference); position >= 0)
-    return &market_.branches(position);
-  const auto found = branches_.find(agent.branch(preference));
-  return found == branches_.end() ? nullptr : found->second;
+int OutcomeBuilder::BranchOf(const AgentView& agent, int preference) const {
+  if (const int position = agent.branch_position(preference); position >= 0) return position;
+  const std::optional<uint32_t> found = branch_ids_.Find(agent.branch(preference));
+  return found ? static_cast<int>(*found) : -1;
+}
+
+int OutcomeBuilder::PlaceOfGroup(int branch, absl::string_view id) const {
+  for (int place = 1; first_group_[branch] + place <= first_group_[branch + 1]; ++place) {
+    if (GroupId(branch, place) == id) return place;
+  }
+  return 0;
 }
 
 bool OutcomeBuilder::AddCompact(absl::string_view agent, absl::string_view branch,
@@ -79,10 +78,10 @@ bool OutcomeBuilder::AddCompact(absl::string_view agent, absl::string_view branc
   }
   if (!view) return false;
   for (int k = 0; k < view->preference_count(); ++k) {
-    if ((choice != 0 && choice != k + 1U) || view->branch(k) != branch || view->terms(k) != terms)
-      continue;
-    const v1::Branch* listed = BranchOf(*view, k);
-    const int place = listed == nullptr || slot.empty() ? 0 : PlaceOfGroup(*listed, slot);
+    if (choice != 0 && choice != k + 1U) continue;
+    const int listed = BranchOf(*view, k);
+    if (listed < 0 || branch_ids_[listed] != branch || view->terms(k) != terms) continue;
+    const int place = slot.empty() ? 0 : PlaceOfGroup(listed, slot);
     if (place == 0 && !slot.empty()) return false;
     compact_.add_choices(k + 1);
     compact_.add_slots(place);
@@ -112,7 +111,7 @@ void OutcomeBuilder::Expand() {
     const int k = static_cast<int>(compact_.choices(i)) - 1, place = compact_.slots(i);
     if (k < 0) continue;
     Add(agent.id(), agent.branch(k), agent.terms(k),
-        place == 0 ? "" : GroupIdAt(*BranchOf(agent, k), place),
+        place == 0 ? "" : GroupId(BranchOf(agent, k), place),
         gave_choice_[assignments_.size()] ? k + 1 : 0);
   }
 }

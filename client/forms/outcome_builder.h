@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/string_view.h"
 #include "client/forms/agent_view.h"
+#include "core/market/id_table.h"
 #include "slotmatch/v1/outcome.pb.h"
 
 namespace slotmatch {
@@ -41,14 +41,22 @@ class OutcomeBuilder {
 
   bool AddCompact(absl::string_view agent, absl::string_view branch, absl::string_view terms,
                   absl::string_view slot, uint32_t choice);
-  const v1::Branch* BranchOf(const AgentView& agent, int preference) const;
+  // -1 if the market has no such branch.
+  int BranchOf(const AgentView& agent, int preference) const;
+  // A group's place in its branch counts from 1, and is 0 if there is none.
+  int PlaceOfGroup(int branch, absl::string_view id) const;
+  absl::string_view GroupId(int branch, int place) const {
+    return group_ids_[groups_[first_group_[branch] + place - 1]];
+  }
   // Gives up the compact form.
   void Expand();
 
   const v1::Market& market_;
   Cursor cursor_;
   bool is_compact_;
-  absl::flat_hash_map<absl::string_view, const v1::Branch*> branches_;  // For agents in rows.
+  // The market's messages lie all over the heap. These copies stay in the cache.
+  IdTable branch_ids_, group_ids_;
+  std::vector<uint32_t> first_group_ = {0}, groups_;  // A group's entry is its id's number.
   v1::CompactAssignments compact_;
   std::vector<bool> gave_choice_;  // For each seat in `compact_`.
   google::protobuf::RepeatedPtrField<v1::Assignment> assignments_;
