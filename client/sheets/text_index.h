@@ -91,6 +91,19 @@ class TextIndex {
     return size() - 1;
   }
 
+  // Lets Find return every text, or of equal ones the first.
+  void IndexAll() {
+    Reserve(size() + 1);
+    for (uint32_t number = 0; number < size(); ++number) {
+      if (number + 16 < size()) Prefetch((*this)[number + 16]);
+      const uint32_t hash = Hash((*this)[number]);
+      uint64_t& slot = slots_[Probe((*this)[number], hash)];
+      if (slot != 0) continue;
+      slot = uint64_t{hash} << 32 | (number + 1);
+      ++indexed_;
+    }
+  }
+
   void Reserve(size_t count) {
     size_t capacity = slots_.size();
     while (capacity < 2 * count) capacity *= 2;

@@ -17,7 +17,7 @@ namespace {
 
 void LearnIds(const v1::Market& market, Speller& agents, Speller& branches, Speller& terms,
               Speller& slots) {
-  ForEachAgent(market, [&](const AgentView& agent) { agents.Know(agent.id()); });
+  ForEachAgent(market, [&](const AgentView& agent) { agents.Expect(agent.id()); });
   for (const v1::Branch& branch : market.branches()) {
     branches.Know(branch.id());
     int position = 0;

@@ -26,6 +26,12 @@ class Speller {
   }
 
   void Know(absl::string_view id) { known_.ids.Intern(id); }
+  // For ids that are many, all different, and likely to come in this order. They are indexed only
+  // if a cell needs that.
+  void Expect(absl::string_view id) {
+    known_.ids.Append(id);
+    indexed_ = false;
+  }
 
   // Valid until the next call.
   absl::string_view operator()(size_t row) {
@@ -35,9 +41,7 @@ class Speller {
     const absl::string_view raw = column_->text(column_->codes[row]),
                             text = StripFormulaGuard(Trim(raw));
     for (const absl::string_view spelling : {StripFormulaGuard(raw), raw, text}) {
-      number = next_ < known_.ids.size() && known_.ids[next_] == spelling
-                   ? next_
-                   : known_.ids.Find(spelling);
+      number = Find(spelling);
       if (number == kNone) continue;
       next_ = number + 1;
       return known_.ids[number];
@@ -64,9 +68,19 @@ class Speller {
     return known_.ids[number];
   }
 
-  bool Knows(absl::string_view id) const { return known_.ids.Find(id) != kNone; }
+  bool Knows(absl::string_view id) { return Find(id) != kNone; }
 
  private:
+  uint32_t Find(absl::string_view id) {
+    // An outcome skips the unmatched, and there may be many in a row.
+    const size_t ahead = indexed_ ? 0 : 4096;
+    for (size_t i = next_; i < known_.ids.size() && i <= next_ + ahead; ++i) {
+      if (SameBytes(known_.ids[i], id)) return i;
+    }
+    if (!std::exchange(indexed_, true)) known_.ids.IndexAll();
+    return known_.ids.Find(id);
+  }
+
   const Table& table_;
   const Column* column_;
   bool may_be_blank_;
@@ -75,7 +89,7 @@ class Speller {
   std::vector<uint32_t> numbers_;  // In `known_`, for each entry.
   uint32_t next_ = 0;
   int faults_ = 0;
-  bool warned_ = false;
+  bool indexed_ = true, warned_ = false;
 };
 
 }  // namespace slotmatch::tables
