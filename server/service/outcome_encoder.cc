@@ -15,9 +15,7 @@ namespace {
 void WriteCompact(const Market& market, const Clearing& clearing, Encoder& encoder,
                   v1::CompactAssignments& out) {
   const Seating& seating = clearing.seating;
-  IndexedVector<GroupIndex, uint32_t> place;
-  for (const GroupIndex group : market.groups())
-    place.push_back(group - market.groups(market.group(group).branch).first + 1);
+  const IndexedVector<GroupIndex, uint32_t> place = PlacesInBranches(market);
   out.mutable_choices()->Reserve(seating.size());
   out.mutable_slots()->Reserve(seating.size());
   for (const Seat& seat : seating) {
@@ -215,6 +213,16 @@ absl::Status WriteWaitlists(const Market& market, const Clearing& clearing, size
 }
 
 }  // namespace
+
+IndexedVector<GroupIndex, uint32_t> PlacesInBranches(const Market& market) {
+  IndexedVector<GroupIndex, uint32_t> places;
+  places.reserve(market.groups().size());
+  for (const BranchIndex branch : market.branches()) {
+    for (uint32_t place = 1; place <= market.groups(branch).size(); ++place)
+      places.push_back(place);
+  }
+  return places;
+}
 
 absl::Status EncodeOutcome(const Market& market, const Clearing& clearing,
                            const v1::SolveRequest& request, Call& call,

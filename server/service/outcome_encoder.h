@@ -14,6 +14,9 @@ absl::Status EncodeOutcome(const Market& market, const Clearing& clearing,
                            const v1::SolveRequest& request, Call& call,
                            v1::SolveResponse& response);
 
+// Each group's place in its branch, from 1, by which a compact outcome names it.
+IndexedVector<GroupIndex, uint32_t> PlacesInBranches(const Market& market);
+
 }  // namespace slotmatch
 
 #endif  // SLOTMATCH_SERVER_SERVICE_OUTCOME_ENCODER_H_

@@ -5,6 +5,7 @@
 #include "server/service/encoder.h"
 #include "server/service/handlers.h"
 #include "server/service/market_decoder.h"
+#include "server/service/outcome_encoder.h"
 
 namespace slotmatch {
 namespace {
@@ -116,21 +117,44 @@ absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outc
   return claims;
 }
 
-// Only assignments are judged, but a list of the unmatched that is at odds with them is suspect.
-void CheckUnmatched(const Market& market, const v1::Outcome& outcome, std::span<const Claim> claims,
-                    const Execution& execution, std::vector<std::string>& warnings) {
-  if (outcome.unmatched_agents().empty()) return;
+// Whether the outcome is compact, and says just what the mechanism's does. That has passed the
+// run-time check, so its seats need not be spelt out and judged.
+bool IsTheMechanisms(const Market& market, const Clearing& mechanism, const v1::Outcome& outcome) {
+  const v1::CompactAssignments& compact = outcome.compact();
+  const auto agents = static_cast<int>(market.agents().size());
+  if (!outcome.has_compact() || !outcome.assignments().empty() || !compact.unlisted().empty() ||
+      compact.choices_size() != agents || compact.slots_size() != agents || mechanism.unstable())
+    return false;
+  const IndexedVector<GroupIndex, uint32_t> places = PlacesInBranches(market);
+  for (int i = 0; i < agents; ++i) {
+    const Seat& seat = mechanism.seating[AgentIndex(i)];
+    if (seat.listed() != seat.matched() || compact.choices(i) != seat.choice ||
+        (compact.slots(i) != 0 && (!seat.listed() || compact.slots(i) != places[seat.group])))
+      return false;
+  }
+  return true;
+}
+
+std::vector<bool> SeatedBy(const Market& market, std::span<const Claim> claims,
+                           const Execution& execution) {
   std::vector<bool> seated(market.agents().size());
   for (size_t i = 0; i < claims.size() && !execution.Cancelled(); ++i) {
     const AgentIndex agent = market.FindAgent(claims[i].agent);
     if (agent.exists()) seated[agent.value()] = true;
   }
+  return seated;
+}
+
+// Only assignments are judged, but a list of the unmatched that is at odds with them is suspect.
+void CheckUnmatched(const Market& market, const v1::Outcome& outcome,
+                    absl::FunctionRef<bool(AgentIndex)> is_seated, const Execution& execution,
+                    std::vector<std::string>& warnings) {
   constexpr int kMostNamed = 5;
   int named = 0;
   for (const std::string& id : outcome.unmatched_agents()) {
     if (named == kMostNamed || execution.Cancelled()) return;
     const AgentIndex agent = market.FindAgent(id);
-    if (agent.exists() && !seated[agent.value()]) continue;
+    if (agent.exists() && !is_seated(agent)) continue;
     ++named;
     warnings.push_back(absl::StrCat("the outcome calls ", Quote(id), " unmatched, but ",
                                     agent.exists()
@@ -143,19 +167,34 @@ void CheckUnmatched(const Market& market, const v1::Outcome& outcome, std::span<
 
 absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResponse& response) {
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
-  ASSIGN_OR_RETURN(const std::vector<Claim> claims,
-                   ClaimsOf(market, request.outcome(), call.execution));
-  std::vector<std::string> warnings = market.data().warnings;
-  CheckUnmatched(market, request.outcome(), claims, call.execution, warnings);
+  const v1::Outcome& outcome = request.outcome();
+  std::vector<std::string> warnings = market.data().warnings, of_solving;
   ASSIGN_OR_RETURN(const Clearing mechanism,
-                   Clear(market, call.execution, warnings, {call.solved}));
-  ASSIGN_OR_RETURN(const Verdict verdict, Verify(market, mechanism, claims, call.execution));
+                   Clear(market, call.execution, of_solving, {call.solved}));
+  std::vector<Claim> claims;
+  Verdict verdict{.stable = true, .slot_stable = true, .matches_mechanism = true};
+  if (IsTheMechanisms(market, mechanism, outcome)) {
+    CheckUnmatched(
+        market, outcome, [&](AgentIndex agent) { return mechanism.seating[agent].matched(); },
+        call.execution, warnings);
+  } else {
+    ASSIGN_OR_RETURN(claims, ClaimsOf(market, outcome, call.execution));
+    if (!outcome.unmatched_agents().empty()) {
+      const std::vector<bool> seated = SeatedBy(market, claims, call.execution);
+      CheckUnmatched(
+          market, outcome, [&](AgentIndex agent) { return seated[agent.value()]; }, call.execution,
+          warnings);
+    }
+    ASSIGN_OR_RETURN(verdict, Verify(market, mechanism, claims, call.execution));
+  }
+  RETURN_IF_ERROR(call.execution.Check());
 
   response.set_stable(verdict.stable);
   response.set_slot_stable(verdict.slot_stable);
   response.set_matches_mechanism(verdict.matches_mechanism);
   response.set_fault_count(verdict.fault_count);
   WriteWarnings(warnings, response.mutable_warnings());
+  WriteWarnings(of_solving, response.mutable_warnings());
   WriteWarnings(verdict.warnings, response.mutable_warnings());
   Encoder encoder(market, call.execution);
   for (const Fault& fault : verdict.faults) {

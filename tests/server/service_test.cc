@@ -235,6 +235,45 @@ TEST(Service, VerifiesItsOwnCompactOutcome) {
               ElementsAre(Field(&FieldViolation::field, "outcome.compact.slots[3]")));
 }
 
+// The mechanism's own outcome is recognised in compact form, and any other is spelt out.
+TEST(Service, JudgesEveryCompactOutcomeAsItsAssignments) {
+  const auto market = FromText<v1::Market>(R"pb(
+    branches {
+      id: "b"
+      slots { count: 1 }
+      slots { count: 1 }
+    }
+    branches {
+      id: "c"
+      slots { count: 0 }
+    }
+    agent_blocks {
+      ids: [ "x", "y", "z" ]
+      preference_counts: [ 2, 1, 1 ]
+      branches: [ 1, 0, 0, 0 ]
+    }
+    lottery { seed: "s" })pb");
+  int right = 0;
+  for (int code = 0; code < 4 * 4 * 4; ++code) {
+    auto compact = Asking<v1::VerifyRequest>(market), spelt = compact;
+    for (int i = 0; i < 3; ++i) {
+      const int seat = code >> 2 * i & 3;  // None, at "b" in no named group, or in one.
+      compact.mutable_outcome()->mutable_compact()->add_choices(seat == 0 ? 0 : i == 0 ? 2 : 1);
+      compact.mutable_outcome()->mutable_compact()->add_slots(std::max(seat - 1, 0));
+      if (seat == 0) continue;
+      v1::Assignment& assignment = *spelt.mutable_outcome()->add_assignments();
+      assignment.set_agent(market.agent_blocks(0).ids(i));
+      assignment.set_branch("b");
+      if (seat > 1) assignment.set_slot(std::to_string(seat - 1));
+    }
+    for (auto* request : {&compact, &spelt}) request->mutable_outcome()->add_unmatched_agents("y");
+    const v1::VerifyResponse verdict = Client::InProcess().Verify(compact).value();
+    ASSERT_EQ(verdict.DebugString(), Client::InProcess().Verify(spelt).value().DebugString());
+    right += verdict.matches_mechanism();
+  }
+  EXPECT_EQ(right, 4);
+}
+
 TEST(Service, NamesFaultsInColumns) {
   const std::string two = "ids: ['a', 'b'] preference_counts: [1, 1] branches: [0, 0] ";
   for (const auto& [block, field] : std::initializer_list<std::pair<std::string, std::string>>{
