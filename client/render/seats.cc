@@ -42,9 +42,9 @@ SeatFinder::SeatFinder(const v1::Market& market, size_t agents, const v1::Outcom
 }
 
 bool SeatFinder::Find(const AgentView& agent, int index, const v1::UnlistedSeat* unlisted,
-                      SeatView& seat) const {
-  seat = {agent.id()};
-  uint32_t position = 0, slot = 0;
+                      Found& found) const {
+  found = {{agent.id()}};
+  auto& [seat, position, slot] = found;
   if (unlisted != nullptr) {
     position = unlisted->branch();
     slot = unlisted->slot();
@@ -59,9 +59,8 @@ bool SeatFinder::Find(const AgentView& agent, int index, const v1::UnlistedSeat*
     slot = compact_.slots(index);
     seat.terms = agent.terms(k);
   }
-  if (position >= branches_.size() || slot < 1 || slot > branches_[position].slots) return false;
-  seat.branch = branches_[position].id;
-  seat.slot = slots_[branches_[position].first_slot + slot - 1];
+  if (position >= branches_.size() || slot == 0) return false;
+  PrefetchLine(&branches_[position]);
   if (!compact_.origins().empty()) seat.origin = compact_.origins(index);
   return true;
 }
@@ -69,16 +68,24 @@ bool SeatFinder::Find(const AgentView& agent, int index, const v1::UnlistedSeat*
 template <typename ForEach>
 absl::Status SeatFinder::Visit(const ForEach& for_each_agent, size_t first, Visitor visit) const {
   // Looking up many seats before visiting any lets their cache misses overlap.
-  std::array<SeatView, 64> batch;
+  std::array<Found, 64> batch;
   size_t size = 0, index = first;
+  bool fits = fits_;
   const auto flush = [&] {
-    const auto seats = std::span(batch).first(std::exchange(size, 0));
-    for (const SeatView& seat : seats) PrefetchLine(seat.branch.data());
-    for (const SeatView& seat : seats) visit(seat);
+    const auto all = std::span(batch).first(std::exchange(size, 0));
+    for (auto& [seat, position, slot] : all) {
+      if (slot == 0) continue;
+      const Branch& branch = branches_[position];
+      fits &= slot <= branch.slots;
+      if (!fits) return;
+      seat.branch = branch.id;
+      seat.slot = slots_[branch.first_slot + slot - 1];
+      PrefetchLine(seat.branch.data());
+    }
+    for (const Found& found : all) visit(found.seat);
   };
   auto unlisted = std::partition_point(compact_.unlisted().begin(), compact_.unlisted().end(),
                                        [&](const auto& seat) { return seat.agent() < first; });
-  bool fits = fits_;
   for_each_agent([&](const AgentView& agent) {
     if (size == batch.size()) flush();
     const bool is_unlisted = unlisted != compact_.unlisted().end() && unlisted->agent() == index;

@@ -42,11 +42,16 @@ class SeatFinder {
     absl::string_view id;
     uint32_t first_slot, slots;
   };
+  // A seat whose branch and slot group are still numbers. `slot` is 0 for the unmatched.
+  struct Found {
+    SeatView seat;
+    uint32_t position = 0, slot = 0;
+  };
 
   template <typename ForEach>
   absl::Status Visit(const ForEach& for_each_agent, size_t first, Visitor visit) const;
   bool Find(const AgentView& agent, int index, const v1::UnlistedSeat* unlisted,
-            SeatView& seat) const;
+            Found& found) const;
 
   const v1::Market& market_;
   const v1::CompactAssignments& compact_;

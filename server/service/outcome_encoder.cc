@@ -6,6 +6,7 @@
 #include "core/base/prefetch.h"
 #include "core/base/status_macros.h"
 #include "core/clear/choice_counts.h"
+#include "core/priority/prefetcher.h"
 #include "server/service/encoder.h"
 #include "server/service/pieces.h"
 
@@ -68,8 +69,11 @@ void WriteGroups(const Market& market, const Clearing& clearing, Encoder& encode
     if (market.hold(agent).exists() && market.hold(agent).choice == seat.choice)
       held[seat.group] += market.size(agent);
   }
+  const Prefetcher prefetcher(market, &clearing.lottery);
   for (const GroupIndex group : market.groups()) {
     if (!encoder.memory().Add(192)) break;
+    if (group + 4 < market.groups().last && clearing.standings[group + 4].cutoff.exists())
+      prefetcher.Values(clearing.standings[group + 4].cutoff);
     const Standing& standing = clearing.standings[group];
     v1::SlotGroupOutcome& out = *outcome.add_slot_groups();
     encoder.Text(market.id(market.group(group).branch), out.mutable_branch());
