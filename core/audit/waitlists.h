@@ -8,7 +8,14 @@
 
 namespace slotmatch {
 
-using Waitlists = IndexedVector<GroupIndex, std::vector<Contract>>;
+// A listed contract on one group's list.
+struct Waiter {
+  uint64_t key;  // Packed, so that sorting seldom looks up its values.
+  AgentIndex agent;
+  uint32_t choice;
+};
+
+using Waitlists = IndexedVector<GroupIndex, std::vector<Waiter>>;
 
 // For each group, the contracts that it accepts and that their agents prefer to what they got,
 // by stage and then best first. Keeps the first `limit` of each, or all if that is 0.

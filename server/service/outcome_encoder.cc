@@ -176,21 +176,24 @@ absl::Status WriteSeats(const Market& market, const Clearing& clearing, Call& ca
 }
 
 // Writes a group's entries from the one at `first`, which counts from 0.
-void WriteWaiting(const Market& market, GroupIndex group, std::span<const Contract> waiting,
+void WriteWaiting(const Market& market, GroupIndex group, std::span<const Waiter> waiting,
                   size_t first, Encoder& encoder, v1::Outcome& outcome) {
   // Looking up many ids before using any lets their cache misses overlap.
   std::array<absl::string_view, 32> ids;
+  const absl::string_view branch = market.id(market.group(group).branch);
+  const bool has_terms = !market.data().contract_terms.empty();
   for (size_t i = 0; i < waiting.size() && encoder.ok(); ++i) {
     for (size_t k = 0; i % ids.size() == 0 && k < std::min(ids.size(), waiting.size() - i); ++k) {
       ids[k] = market.id(waiting[i + k].agent);
       PrefetchLine(ids[k].data());
     }
     v1::WaitlistEntry& entry = *outcome.add_waitlists();
-    encoder.Text(market.id(waiting[i].branch), entry.mutable_branch());
+    encoder.Text(branch, entry.mutable_branch());
     encoder.Text(market.id(group), entry.mutable_slot());
     encoder.Text(ids[i % ids.size()], entry.mutable_agent());
-    if (const absl::string_view terms = market.terms(waiting[i]); !terms.empty())
-      encoder.Text(terms, entry.mutable_terms());
+    const absl::string_view terms =
+        has_terms ? market.terms(market.contract(waiting[i].agent, waiting[i].choice)) : "";
+    if (!terms.empty()) encoder.Text(terms, entry.mutable_terms());
     entry.set_position(first + i + 1);
     entry.set_choice(waiting[i].choice);
   }
@@ -200,7 +203,7 @@ absl::Status WriteWaitlists(const Market& market, const Clearing& clearing, size
                             Call& call, v1::SolveResponse& response) {
   ASSIGN_OR_RETURN(const Waitlists lists, FindWaitlists(market, clearing, limit, call.execution));
   std::vector<size_t> starts = {0};  // Of each group's entries among all, and then their number.
-  for (const std::vector<Contract>& list : lists) starts.push_back(starts.back() + list.size());
+  for (const std::vector<Waiter>& list : lists) starts.push_back(starts.back() + list.size());
   return WriteList(
       starts.back(), kEntriesInARun, call, response,
       [&](size_t begin, size_t end, v1::SolveResponse& piece, const Execution& execution) {

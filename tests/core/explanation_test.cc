@@ -151,7 +151,7 @@ TEST(Waitlists, HoldTheEligibleWhoWantedASlotInPriorityOrder) {
           return model.Place(x) >= model.PlaceOf(model.contracts[x].agent, outcome);
         });
         if (limit != 0 && wanted.size() > limit) wanted.resize(limit);
-        for (const Contract& each : waitlists[index])
+        for (const Waiter& each : waitlists[index])
           listed.push_back(model.preferences[each.agent.value()][each.choice - 1]);
         ASSERT_EQ(listed, wanted) << "seed " << seed;
         entries += listed.size();

@@ -295,8 +295,8 @@ TEST(Waitlists, GoByStageAndLeaveOutWhoeverAccepted) {
   const Cleared cleared(spec);
   const Waitlists waitlists = FindWaitlists(cleared.market, cleared.clearing, 0, {}).value();
   std::vector<absl::string_view> ids;
-  for (const Contract& contract : waitlists[GroupIndex(0)])
-    ids.push_back(cleared.market.id(contract.agent));
+  for (const Waiter& waiter : waitlists[GroupIndex(0)])
+    ids.push_back(cleared.market.id(waiter.agent));
   EXPECT_THAT(ids, ElementsAre("cai", "ben"));
 }
 

@@ -138,9 +138,9 @@ TEST(Waitlists, DoNotDependOnThreads) {
     std::vector<std::vector<uint32_t>> all;
     const Waitlists found =
         FindWaitlists(cleared.market, cleared.clearing, limit, {.threads = threads}).value();
-    for (const std::vector<Contract>& list : found) {
+    for (const std::vector<Waiter>& list : found) {
       all.emplace_back();
-      for (const Contract& contract : list) all.back().push_back(contract.index.value());
+      for (const Waiter& waiter : list) all.back().push_back(waiter.agent.value());
     }
     return all;
   };
