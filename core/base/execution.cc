@@ -38,4 +38,12 @@ absl::Status ParallelFor(const Execution& execution, size_t size, size_t grain,
   return out_of_memory ? absl::ResourceExhaustedError("out of memory") : execution.Check();
 }
 
+void ClearPages(const Execution& execution, void* spare, size_t bytes) {
+  constexpr size_t kPage = 4096, kRun = size_t{4} << 20;
+  if (execution.threads < 2 || bytes <= kRun) return;
+  ParallelFor(execution, bytes, kRun, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; at += kPage) static_cast<volatile char*>(spare)[at] = 0;
+  }).IgnoreError();  // Whoever fills it clears the rest.
+}
+
 }  // namespace slotmatch

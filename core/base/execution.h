@@ -58,6 +58,17 @@ class MemoryMeter {
 absl::Status ParallelFor(const Execution& execution, size_t size, size_t grain,
                          absl::FunctionRef<void(size_t, size_t)> work);
 
+// Has the kernel supply the pages of memory that holds nothing yet.
+void ClearPages(const Execution& execution, void* spare, size_t bytes);
+
+// Most of the cost of filling a large vector is the kernel's clearing of its pages. This does that
+// on all threads, for a vector that one thread will fill.
+template <typename Vector>
+void ReserveOnThreads(Vector& empty, size_t size, const Execution& execution) {
+  empty.reserve(size);
+  ClearPages(execution, empty.data(), size * sizeof *empty.data());
+}
+
 }  // namespace slotmatch
 
 #endif  // SLOTMATCH_CORE_BASE_EXECUTION_H_

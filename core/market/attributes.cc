@@ -69,7 +69,9 @@ Column* Attributes::NewColumn(Type type, Scope scope) {
   // A column of numbers may widen to eight bytes a row.
   if (!draft_.Reserve(rows * (type == Type::kNumber ? 8 : type == Type::kFlag ? 1 : 4)))
     return nullptr;
-  return draft_.data->columns.emplace_back(std::make_unique<Column>(type, scope, rows)).get();
+  return draft_.data->columns
+      .emplace_back(std::make_unique<Column>(type, scope, rows, draft_.execution))
+      .get();
 }
 
 Column* Attributes::Open(Scope scope, size_t begin, size_t end, absl::string_view name, Type type,

@@ -29,9 +29,9 @@ MarketBuilder::MarketBuilder(const MarketSize& size, const BuildOptions& options
   if (!draft_.Reserve(size.agents * 72 + size.contracts * 8 + size.branches * 96 +
                       size.groups * 160))
     return;
-  data_.agent_ids.Reserve(size.agents);
-  data_.first_contract.reserve(size.agents + 1);
-  data_.contract_branch.reserve(size.contracts);
+  data_.agent_ids.Reserve(size.agents, execution);
+  ReserveOnThreads(data_.first_contract, size.agents + 1, execution);
+  ReserveOnThreads(data_.contract_branch, size.contracts, execution);
   draft_.groups.reserve(size.groups);
   data_.terms.Intern("");
   for (const BuildOptions::Extra& extra : options.extras)

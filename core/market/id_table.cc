@@ -50,7 +50,10 @@ void IdTable::Append(absl::string_view text) {
 
 void IdTable::Index(const Execution& execution,
                     absl::FunctionRef<void(uint32_t, uint32_t)> repeated) {
-  cells_.assign(std::bit_ceil(2 * size() + 16), Cell{0, 0});
+  const size_t cells = std::bit_ceil(2 * size() + 16);
+  cells_.clear();
+  ReserveOnThreads(cells_, cells, execution);
+  cells_.assign(cells, Cell{0, 0});
   std::array<uint32_t, 32> hashes{};
   for (size_t begin = 0; begin < size() && !execution.Cancelled(); begin += hashes.size()) {
     const size_t count = std::min(hashes.size(), size() - begin);

@@ -26,7 +26,9 @@ class IdTable {
 
   // Adds `text` even if it is there already. Call Index() before Find().
   void Append(absl::string_view text);
-  void Reserve(size_t strings) { ends_.reserve(strings); }
+  void Reserve(size_t strings, const Execution& execution) {
+    ReserveOnThreads(ends_, strings, execution);
+  }
 
   // Indexes all strings, and calls `repeated(first, again)` for each that equals an earlier one.
   void Index(const Execution& execution, absl::FunctionRef<void(uint32_t, uint32_t)> repeated);

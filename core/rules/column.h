@@ -57,8 +57,10 @@ class Column {
   static constexpr int32_t kMissingWhole = std::numeric_limits<int32_t>::min();
 
   // Every row starts missing.
-  Column(Type type, Scope scope, size_t rows)
+  Column(Type type, Scope scope, size_t rows, const Execution& execution)
       : type_(type), scope_(scope), form_(type == Type::kFlag ? kFlags : kWhole) {
+    form_ == kFlags ? ReserveOnThreads(flags_, rows, execution)
+                    : ReserveOnThreads(whole_, rows, execution);
     Extend(rows);
   }
 
