@@ -85,10 +85,11 @@ def tenfold(runs: int, names: list[str]) -> None:
     table("Ten times the agents", ["Path", "Agents", "Time", "Ten times as many", "Ratio", "Memory"])
     for way in (WAYS[name] for name in names or WAYS):
         agents = way.tenfold_from
-        small = medians(min(runs, 3), lambda: {"time": way.run(agents, keep_output=False)[0]})["time"]
-        large, peak = way.run(10 * agents, keep_output=False)
-        row([way.label, f"{agents:,}", f"{small / 1000:.2f} s", f"{large / 1000:.1f} s",
-             f"{large / small:.1f} ×" + (" (over 15 ×)" if large > 15 * small else ""), f"{peak / 1000:.1f} GB"])
+        small, large = (medians(min(runs, 3), lambda: dict(zip(["time", "peak"], way.run(size, keep_output=False))))
+                        for size in (agents, 10 * agents))
+        ratio = large["time"] / small["time"]
+        row([way.label, f"{agents:,}", f"{small['time'] / 1000:.2f} s", f"{large['time'] / 1000:.1f} s",
+             f"{ratio:.1f} ×" + (" (over 15 ×)" if ratio > 15 else ""), f"{large['peak'] / 1000:.1f} GB"])
         if way.form != "binpb":
             written = market(SHAPE, 10 * agents, way.form)
             shutil.rmtree(written) if written.is_dir() else written.unlink()
