@@ -67,8 +67,8 @@ ValueRange RangeOf(const Expression& node, const Market& market) {
   if (node.column != nullptr) return node.column->range();
   if (node.op == Op::kChoice) return {0, static_cast<double>(market.contract_count()), 1};
   if (node.operands.empty()) return RangeOfConstant(node.constant);
-  if (node.op >= Op::kAbs && node.op <= Op::kDistance) return RangeOfFunction(node, market);
-  return node.op <= Op::kNegate ? RangeOfArithmetic(node, market) : RangeOfResults(node, market);
+  if (!IsArithmetic(node.op)) return RangeOfResults(node, market);
+  return IsFunction(node.op) ? RangeOfFunction(node, market) : RangeOfArithmetic(node, market);
 }
 
 }  // namespace

@@ -63,6 +63,7 @@ enum class Op : uint8_t {
 
 constexpr bool IsLiteral(Op op) { return op <= Op::kFlag; }
 constexpr bool IsName(Op op) { return op >= Op::kAttribute && op <= Op::kChoice; }
+constexpr bool IsFunction(Op op) { return op >= Op::kAbs; }
 
 // Whether an operator or a function takes only numbers, and gives one.
 constexpr bool IsArithmetic(Op op) {
