@@ -75,4 +75,12 @@ bool SoundsLikeRating(absl::string_view text) {
   return false;
 }
 
+bool SoundsLikeRank(absl::string_view text) {
+  return NumberingOf(text).is_ordinal ||
+         HasWord(text,
+                 "rank ranks ranked ranking rankings choice choices pick order position place best "
+                 "wish preference preferences pref priority rang wahl wunsch choix ordre orden "
+                 "ordem ordine scelta keuze voorkeur nr no");
+}
+
 }  // namespace slotmatch::tables

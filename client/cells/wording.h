@@ -28,6 +28,9 @@ bool HasWord(absl::string_view text, absl::string_view words);
 // Whether a heading or a cell says that more is better: "Points", "4 stars", "5 = best".
 bool SoundsLikeRating(absl::string_view text);
 
+// Whether it says that 1 is best: "Rank", "2nd", "Wunsch", "1 = best".
+bool SoundsLikeRank(absl::string_view text);
+
 }  // namespace slotmatch::tables
 
 #endif  // SLOTMATCH_CLIENT_CELLS_WORDING_H_

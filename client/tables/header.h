@@ -37,6 +37,7 @@ struct Heading {
   std::string ignored;             // Why it is set aside, if that is on purpose.
   bool unused = false;             // An attribute that is kept though no rule uses it.
   bool numeric = false;            // Likely to hold small whole numbers.
+  bool by_numbers = false;         // Its role was found from its numbers, and not from its words.
   int mapping = -1;                // The place in ReadOptions::columns of the flag that named it.
   uint32_t subject = kNone;        // The branch or the agent that the heading names, in a matrix.
   const TextIndex* ids = nullptr;  // What the cells refer to, if that may be a long list.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "client/cells/cell_text.h"
+#include "client/cells/wording.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -73,6 +74,13 @@ void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t b
   contracts.columns.push_back(column);
   contracts.branches.push_back(branch);
   contracts.ranks.push_back(rank);
+}
+
+bool SaysRanks(const Column& column) {
+  for (uint32_t entry = 1; entry < std::min<size_t>(column.entries(), 100); ++entry) {
+    if (SoundsLikeRank(column.text(entry))) return true;
+  }
+  return SoundsLikeRank(column.heading.wording());
 }
 
 }  // namespace slotmatch::tables

@@ -59,6 +59,9 @@ void ForEachList(const RowValues& agents, Draft& draft, absl::FunctionRef<void(u
 void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t branch,
                  uint32_t rank);
 
+// Whether the column's heading or cells say that 1 is best. Points may count up from 1 too.
+bool SaysRanks(const Column& column);
+
 }  // namespace slotmatch::tables
 
 #endif  // SLOTMATCH_CLIENT_TABLES_LAYOUTS_LAYOUT_H_

@@ -172,6 +172,18 @@ void ReadMatrix(Table& table, const RowValues& agents, Draft& draft) {
     if (table.columns[c].heading.subject != kNone)
       columns.emplace_back(c, ReadMatrixColumn(table, table.columns[c], kRatings, draft));
   }
+  // Under the branches' ids alone, numbers from 1 are ranks. A word that we do not know may say
+  // not.
+  const auto settles = [&](const auto& each) {
+    const Heading& heading = table.columns[each.first].heading;
+    return heading.mapping >= 0 || SaysRanks(table.columns[each.first]) ||
+           NameKey(heading.wording()) == NameKey(draft.branches.ids[heading.subject]);
+  };
+  if (draft.options.layout.empty() && !columns.empty() && std::ranges::none_of(columns, settles)) {
+    draft.findings.Warn(table.name,
+                        "its numbers are read as ranks, with 1 the best, but no word says so; pass "
+                        "--layout ranks if they are, or --layout ratings if the highest is best");
+  }
   std::vector<std::pair<double, uint32_t>> list;
   ForEachList(agents, draft, [&](uint32_t row) {
     list.clear();

@@ -24,7 +24,10 @@ Recognition RecogniseRows(Source& source, const Draft& draft, const IdFinder& br
                                          .attributes = NamesOf(draft.usage.names())});
   const bool by_words = header.Fits(), nearly = header.Has("choice") && header.Has("branch");
   NameByIds(header, "branch", branches);
-  NameOnlyNumberColumn(header, "choice", [](double least) { return least == 1; });
+  if (!header.Has("choice")) {
+    NameOnlyNumberColumn(header, "choice", [](double least) { return least == 1; });
+    if (header.Has("choice")) header.headings[header.Find("choice")].by_numbers = true;
+  }
   for (const Heading& heading : header.headings) {
     if (heading.name == "choice" && heading.mapping < 0 && SoundsLikeRating(heading.wording()))
       header.faults.push_back(absl::StrCat(
@@ -178,6 +181,12 @@ void ReadRows(Table& table, const RowValues& agents, Draft& draft) {
   gather(choices, contracts.ranks);
   if (terms.column != nullptr) gather(terms, contracts.terms);
   CheckZeros(table, choice, draft);
+  if (choice.heading.by_numbers && !SaysRanks(choice)) {
+    draft.findings.Warn(
+        table.Place(choice),
+        "its numbers are read as ranks, with 1 the best, but no word says so; if they are, pass "
+        "--column choice=HEADER, and if they are points, number the choices from 1 instead");
+  }
 }
 
 }  // namespace

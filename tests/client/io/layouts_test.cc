@@ -196,6 +196,22 @@ TEST(Layouts, PointsThatCountFromOneAreNotTakenForRanks) {
   EXPECT_EQ(Describe(ReadStudents(rows, {.columns = {{"choice", "Points"}}})), "ana: South North");
 }
 
+TEST(Layouts, NumbersUnderAnUnknownWordAreRanksWithAWarning) {
+  const std::string matrix = "agent,Poeng North,Poeng South\nana,2,1\n";
+  EXPECT_THAT(ReadStudents(matrix)->warnings,
+              Contains(Mentions({"read as ranks", "--layout ratings"})));
+  EXPECT_EQ(Describe(ReadStudents(matrix, {.layout = "ranks"})), "ana: South North");
+  const std::string rows = "agent,Poeng,School\nana,2,North\nana,1,South\n";
+  EXPECT_THAT(ReadStudents(rows)->warnings,
+              Contains(Mentions({"Poeng", "read as ranks", "--column choice="})));
+  for (const auto& file : {ReadStudents(matrix, {.layout = "ranks"}),
+                           ReadStudents(rows, {.columns = {{"choice", "Poeng"}}}),
+                           ReadStudents("agent,North,South\nana,2,1\n"),
+                           ReadStudents("agent,Q1 North,Q1 South\nana,2nd,1st\n"),
+                           ReadStudents("agent,Your order,School\nana,2,North\nana,1,South\n")})
+    EXPECT_THAT(file->warnings, ::testing::IsEmpty());
+}
+
 TEST(Layouts, ANumberedListGoesByItsNumbers) {
   EXPECT_EQ(Describe(ReadStudents("agent,List\nana,2. North; 1. South\nben,North;South\n")),
             "ana: South North; ben: North South");
