@@ -1,6 +1,7 @@
 #include "client/sheets/encoding.h"
 
 #include <iconv.h>
+#include <mutex>
 
 #include <algorithm>
 #include <cerrno>
@@ -11,6 +12,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/sheets/threads.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -72,9 +74,21 @@ struct Survey {
   bool some_utf8 = false;
 };
 
+// The first pass over a file also maps it, which is worth sharing among threads.
+size_t AsciiPrefixOfFile(absl::string_view text) {
+  std::mutex mutex;
+  size_t prefix = text.size();
+  tables::InParts(text.size(), size_t{4} << 20, [&](size_t begin, size_t end) {
+    const size_t at = begin + AsciiPrefix(text.substr(begin, end - begin));
+    const std::lock_guard lock(mutex);
+    if (at < end) prefix = std::min(prefix, at);
+  });
+  return prefix;
+}
+
 Survey SurveyText(absl::string_view text) {
   Survey survey;
-  for (size_t at = AsciiPrefix(text); at < text.size(); at += AsciiPrefix(text.substr(at))) {
+  for (size_t at = AsciiPrefixOfFile(text); at < text.size(); at += AsciiPrefix(text.substr(at))) {
     const size_t start = at;
     while (at < text.size() && !absl::ascii_isascii(text[at])) ++at;
     if (IsUtf8(text.substr(start, at - start))) {

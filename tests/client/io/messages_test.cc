@@ -93,6 +93,13 @@ TEST(Encoding, AGuessIsNeverSilent) {
               Mentions({"ERROR", "not UTF-8"}));
 }
 
+// Threads share the search for the first byte that is not ASCII.
+TEST(Encoding, IsFoundAnywhereInALargeFile) {
+  const std::string space(9 << 20, ' '), agents = "{\"agents\": [{\"id\": \"Zo\xEB\"}]}";
+  for (const std::string& text : {agents + space, space + agents})
+    EXPECT_EQ(Describe(Parse(text)), "Zoë:");
+}
+
 TEST(TextFormat, ReadsAndPlacesFaults) {
   EXPECT_EQ(Describe(Parse("# A note.\nagents { id: 'a' preferences { branch: 'n' } }", "-")),
             "a: n");
