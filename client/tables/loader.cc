@@ -51,7 +51,7 @@ class Loader {
       if (!heading.is_attribute && std::ranges::count(spec.required, heading.name) > 0)
         required_.push_back(read_.size());
       read_.push_back({c, heading.text, spec.keep_spaces && IsIdRole(heading.name)});
-      table.columns.emplace_back(heading);
+      table.columns.emplace_back(heading).AllowWaiting();
     }
   }
 

@@ -28,22 +28,35 @@ void Column::AddId(absl::string_view cell) {
       return codes.push_back(kInteger | id);
     }
   }
+  Wait(cell);
+}
+
+void Column::AddShortLater(absl::string_view cell) {
+  __builtin_prefetch(LineOf(BytesOf(cell)));
+  Wait(cell);
+}
+
+void Column::Wait(absl::string_view cell) {
   waiting_text_.append(cell.data(), cell.size());
   waiting_.emplace_back(codes.size(), waiting_text_.size());
   codes.push_back(kBlank);
   if (waiting_.size() == TextIndex::kBatch) Finish();
 }
 
-void Column::Finish() {
-  if (waiting_.empty()) return;
+void Column::EnterWaiting() {
   absl::string_view texts[TextIndex::kBatch];
   uint32_t numbers[TextIndex::kBatch];
   for (size_t i = 0, begin = 0; i < waiting_.size(); begin = waiting_[i++].second)
     texts[i] = {waiting_text_.data() + begin, waiting_[i].second - begin};
-  heading.ids->FindEach({texts, waiting_.size()}, numbers);
-  for (size_t i = 0; i < waiting_.size(); ++i)
-    codes[waiting_[i].first] =
-        numbers[i] == kNone ? Enter(texts[i], false) : kInteger | (latest_ = numbers[i]);
+  if (heading.ids == nullptr) {
+    for (size_t i = 0; i < waiting_.size(); ++i)
+      codes[waiting_[i].first] = EnterShort(texts[i], false);
+  } else {
+    heading.ids->FindEach({texts, waiting_.size()}, numbers);
+    for (size_t i = 0; i < waiting_.size(); ++i)
+      codes[waiting_[i].first] =
+          numbers[i] == kNone ? Enter(texts[i], false) : kInteger | (latest_ = numbers[i]);
+  }
   waiting_.clear();
   waiting_text_.clear();
 }
@@ -61,6 +74,13 @@ uint32_t Column::Enter(absl::string_view cell, bool is_number) {
   }
   if (entry == is_number_.size()) is_number_.push_back(is_number ? 1 : 0);
   return entry;
+}
+
+// They are worth more room only where texts recur, as many branches' ids do.
+void Column::GrowShortcuts() {
+  if (entries() < kMostIndexed && size_t{2} * entries() > shortcuts_.size() &&
+      codes.size() > size_t{8} * entries())
+    shortcuts_.assign(4 * shortcuts_.size(), {});
 }
 
 void Column::Append(const Column& more) {

@@ -38,15 +38,23 @@ class Column {
       const uint32_t value = SmallInteger(cell);
       if (value != kNone) return codes.push_back(kInteger | value);
     }
-    if (cell.size() <= 8 && !shortcuts_.empty())
+    if (cell.size() <= 8 && !shortcuts_.empty()) {
+      if (may_wait_ && shortcuts_.size() > kShortcuts && !is_number) return AddShortLater(cell);
+      Finish();
       return codes.push_back(EnterShort(cell, is_number));
+    }
+    Finish();
     if (codes.size() == kShortcuts) shortcuts_.resize(kShortcuts);
     if (!SameBytes(text(latest_), cell) || this->is_number(latest_) != is_number)
       latest_ = Enter(cell, is_number);
     codes.push_back(latest_);
   }
-  // Call it after the last Add.
-  void Finish();
+  // Lets Add put off look-ups in a long column, as it does any in `heading.ids`.
+  void AllowWaiting() { may_wait_ = true; }
+  // Makes those that were put off. Call it after the last Add.
+  void Finish() {
+    if (!waiting_.empty()) EnterWaiting();
+  }
   // Adds the cells of a column that continues this one.
   void Append(const Column& more);
   // Gives the inline integers entries too.
@@ -80,6 +88,9 @@ class Column {
   }
   uint32_t Enter(absl::string_view cell, bool is_number);
   void AddId(absl::string_view cell);
+  void AddShortLater(absl::string_view cell);
+  void Wait(absl::string_view cell);
+  void EnterWaiting();
 
   // A long column remembers its short texts, such as flags and branch ids, whole. One is then found
   // in a single cache line, where the index takes three.
@@ -88,9 +99,10 @@ class Column {
     uint32_t shape = 0;  // From its size and whether it is a number; 0 if this is free.
     uint32_t entry = 0;
   };
-  static constexpr size_t kShortcuts = 1 << 15;
+  static constexpr size_t kShortcuts = 1 << 15;  // At first.
+  void GrowShortcuts();
 
-  uint32_t EnterShort(absl::string_view cell, bool is_number) {
+  static uint64_t BytesOf(absl::string_view cell) {
     const size_t size = cell.size();
     uint32_t ends[2] = {static_cast<uint8_t>(cell[0]), static_cast<uint8_t>(cell[size / 2]) * 256U +
                                                            static_cast<uint8_t>(cell[size - 1])};
@@ -98,26 +110,35 @@ class Column {
       std::memcpy(&ends[0], cell.data(), 4);
       std::memcpy(&ends[1], cell.data() + size - 4, 4);
     }
-    const uint64_t bytes = uint64_t{ends[1]} << 32 | ends[0];
-    const uint32_t shape = 2 * size + is_number;
-    Shortcut* line =
-        &shortcuts_[((bytes ^ bytes >> 29) * 0x9E3779B97F4A7C15 >> 40) % kShortcuts / 4 * 4];
+    return uint64_t{ends[1]} << 32 | ends[0];
+  }
+  Shortcut* LineOf(uint64_t bytes) {
+    return &shortcuts_[((bytes ^ bytes >> 29) * 0x9E3779B97F4A7C15 >> 40) &
+                       (shortcuts_.size() - 4)];
+  }
+
+  uint32_t EnterShort(absl::string_view cell, bool is_number) {
+    const uint64_t bytes = BytesOf(cell);
+    const uint32_t shape = 2 * cell.size() + is_number;
+    Shortcut* line = LineOf(bytes);
     for (Shortcut* each = line; each != line + 4; ++each) {
       if (each->bytes == bytes && each->shape == shape) return each->entry;
       if (each->shape == 0) return (*each = {bytes, shape, Enter(cell, is_number)}).entry;
     }
     if (!SameBytes(text(latest_), cell) || this->is_number(latest_) != is_number)
       latest_ = Enter(cell, is_number);
+    GrowShortcuts();
     return latest_;
   }
 
-  bool inline_integers_;
+  bool inline_integers_, may_wait_ = false;
   TextIndex texts_;
   std::vector<uint8_t> is_number_;
   LargeVector<Shortcut> shortcuts_;
   uint32_t latest_ = kBlank;
   int64_t credit_ = 4096;  // Once the index is full, look-ups go on while enough of them succeed.
-  // Cells that wait to be looked up together in `heading.ids`: their text, and each row and end.
+  // Cells that wait to be looked up together, in `heading.ids` or in shortcuts that have outgrown
+  // the cache: their text, and each row and end.
   std::string waiting_text_;
   std::vector<std::pair<size_t, size_t>> waiting_;
 };

@@ -1,6 +1,7 @@
 // The shape of tables: files, headers, rows, ids and lists.
 
 #include "absl/strings/str_cat.h"
+#include "client/tables/table.h"
 #include "tests/client/io/test_files.h"
 
 namespace slotmatch {
@@ -216,6 +217,24 @@ TEST(Tables, ALargeTableInAnyOrder) {
   EXPECT_EQ(latest, csv.size());
   EXPECT_THAT(WithApplications("\n" + csv + "\na0,3,x,\n"),
               Mentions({"row 540004,", "unknown branch"}));
+}
+
+// So many, and so often, that their look-ups wait for each other.
+TEST(Tables, ManyShortTextsThatRecur) {
+  const auto text = [](int row) {
+    return row % 1000 == 7   ? std::string("a longer text")
+           : row % 1000 == 8 ? ""
+                             : absl::StrCat("t", row * 13 % 20000);
+  };
+  tables::Column column({});
+  column.AllowWaiting();
+  constexpr int kRows = 300'001;
+  for (int row = 0; row < kRows; ++row) column.Add(text(row), row % 5000 == 9);
+  column.Finish();
+  for (int row = 0; row < kRows; ++row) {
+    ASSERT_EQ(column.Spell(row), text(row)) << row;
+    ASSERT_EQ(column.IsNumberAt(row), row % 5000 == 9) << row;
+  }
 }
 
 // Large enough for ids to be looked up in batches, and for the lists to be sorted by two threads.
