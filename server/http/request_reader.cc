@@ -29,6 +29,16 @@ absl::Status Malformed(absl::string_view cause) {
   return absl::InvalidArgumentError(absl::StrCat("the request is not HTTP/1.1: ", cause));
 }
 
+// A target may be a whole URL, as it is when sent to a proxy (RFC 9112, section 3.2.2).
+absl::string_view PathOfTarget(absl::string_view target) {
+  target = target.substr(0, target.find('?'));
+  for (const absl::string_view scheme : {"http://", "https://"}) {
+    if (absl::StartsWithIgnoreCase(target, scheme))
+      return target.substr(std::min(target.size(), target.find('/', scheme.size())));
+  }
+  return target;
+}
+
 }  // namespace
 
 class RequestReader::Parser final : public http::basic_parser<true> {
@@ -73,7 +83,7 @@ class RequestReader::Parser final : public http::basic_parser<true> {
 
   void on_request_impl(http::verb, Text verb, Text target, int version, Error&) override {
     head_.verb.assign(verb.data(), verb.size());
-    head_.path.assign(target.data(), std::min(target.size(), target.find('?')));
+    head_.path = std::string(PathOfTarget({target.data(), target.size()}));
     head_.http_1_1 = version == 11;
   }
 

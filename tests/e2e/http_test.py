@@ -105,7 +105,8 @@ class Answers(unittest.TestCase):
             self.assertEqual(curl(url(self.server), body=SOLVE, content_type=content_type).status, status)
 
     def test_http_in_its_other_forms(self):
-        for flags in ["--http1.0"], ["-H", "Transfer-Encoding: chunked"], ["-H", "Expect: 100-continue", "--expect100-timeout", 300]:
+        for flags in (["--http1.0"], ["-H", "Transfer-Encoding: chunked"], ["-H", "Expect: 100-continue", "--expect100-timeout", 300],
+                      ["--request-target", url(self.server)]):
             self.assertEqual(curl(url(self.server) + "?x=y", *flags, body=SOLVE).body, curl(url(self.server), body=SOLVE).body)
         call = head(len(SOLVE)) + SOLVE
         with send(self.server, call + head(2) + b"{}" + b"HEAD /openapi.json HTTP/1.1\r\n\r\n" + call * 100 + head(0, "Connection: close")) as connection:
