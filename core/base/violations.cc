@@ -57,4 +57,12 @@ absl::Status FieldError(std::string field, std::string description) {
   return violations.ToStatus();
 }
 
+absl::Status FieldError(std::string field, std::string description, absl::string_view message) {
+  absl::Status status = absl::InvalidArgumentError(message);
+  status.SetPayload(kPayload, FieldError(std::move(field), std::move(description))
+                                  .GetPayload(kPayload)
+                                  .value_or(absl::Cord()));
+  return status;
+}
+
 }  // namespace slotmatch

@@ -44,6 +44,8 @@ class Violations {
 
 // The status of a single violation.
 absl::Status FieldError(std::string field, std::string description);
+// The same, with a message of its own.
+absl::Status FieldError(std::string field, std::string description, absl::string_view message);
 
 }  // namespace slotmatch
 

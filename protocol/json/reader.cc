@@ -22,6 +22,7 @@
 #include "core/base/line_and_column.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "core/base/violations.h"
 #include "google/protobuf/struct.pb.h"
 #include "protocol/json/buffer.h"
 #include "protocol/json/schema.h"
@@ -513,9 +514,9 @@ absl::StatusOr<std::string> Transcode(absl::string_view text, absl::string_view 
     fault = absl::StrCat("syntax error: ", result.IsError() ? SyntaxFault(text, at, result.Code())
                                                             : "a zero byte follows the JSON");
   }
-  const std::string path = transcoder.Path();
-  return absl::InvalidArgumentError(absl::StrCat(name, ", ", LineAndColumn(text, at), ": ", path,
-                                                 path.empty() ? "" : ": ", fault));
+  const std::string path = transcoder.Path(), place = LineAndColumn(text, at);
+  return FieldError(path.empty() ? std::string(name) : path, absl::StrCat(place, ": ", fault),
+                    absl::StrCat(name, ", ", place, ": ", path, path.empty() ? "" : ": ", fault));
 }
 
 }  // namespace

@@ -89,6 +89,10 @@ class Answers(unittest.TestCase):
             got = curl(url(self.server), body=body)
             self.assertEqual((got.status, got.json()["code"]), (400, "invalid_argument"))
             self.assertIn(fault, got.json()["message"])
+        got = curl(url(self.server), body=b'{"market": {"agents": [{"id": a}]}}').json()
+        (violation,) = got["details"][0]["debug"]["field_violations"]
+        self.assertEqual(violation["field"], "market.agents[0].id")
+        self.assertIn("line 1, column 31: syntax error", violation["description"])
 
     def test_what_is_not_served_is_refused_by_name(self):
         streamed = [(rpc.name, [], 501, "only the gRPC port") for rpc in RPCS if rpc.name not in UNARY]
