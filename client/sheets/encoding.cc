@@ -1,12 +1,12 @@
 #include "client/sheets/encoding.h"
 
 #include <iconv.h>
-#include <mutex>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <cstring>
+#include <mutex>
 #include <utility>
 
 #include "absl/strings/ascii.h"
