@@ -101,8 +101,9 @@ class CommandLine {
     AddReadingFlags(command, arguments_);
     AddServerFlags(command);
     command
-        .add_option("--threads", arguments_.threads,
-                    "Threads without --server; by default one a core")
+        .add_option(
+            "--threads", arguments_.threads,
+            "Threads to solve on without --server, and to print CSV on; by default one a core")
         ->check(CLI::Range(1, 1024).description(""))
         ->type_name("N");
   }
