@@ -67,14 +67,13 @@ absl::StatusOr<MarketFile> ParseText(const Bytes& bytes, const std::string& name
 absl::StatusOr<MarketFile> ParseBinaryFile(const Bytes& bytes, const std::string& name,
                                            const ReadOptions& options) {
   MarketFile file;
-  if (bytes.view.size() < options.serialized_from_bytes) {
+  if (bytes.view.size() < options.serialized_from_bytes || !HasAgentBlocks(bytes.view)) {
     RETURN_IF_ERROR(ParseBinary(bytes.view, name, file.market));
     return file;
   }
   // The blocks are read again to print the seats, by when the file may have been written over.
   file.bytes = bytes.Copy();
   ASSIGN_OR_RETURN(file.serialized_blocks, ParseAllButBlocks(file.bytes.view, name, file.market));
-  if (file.serialized_blocks.empty()) file.bytes = {};
   return file;
 }
 

@@ -161,6 +161,14 @@ absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Ma
   return CheckNothingLost(market, name);
 }
 
+bool HasAgentBlocks(absl::string_view bytes) {
+  for (WireField field;
+       TakeField(bytes, field) && field.number != v1::Market::kAgentsFieldNumber;) {
+    if (field.number == v1::Market::kAgentBlocksFieldNumber) return true;
+  }
+  return false;
+}
+
 absl::StatusOr<std::vector<absl::string_view>> ParseAllButBlocks(absl::string_view bytes,
                                                                  absl::string_view name,
                                                                  v1::Market& market) {

@@ -25,6 +25,8 @@ AttributeValueMap* MutableAttributes(google::protobuf::Message& message,
 absl::Status ParseTextFormat(absl::string_view text, absl::string_view name,
                              google::protobuf::Message& message);
 absl::Status ParseBinary(absl::string_view bytes, absl::string_view name, v1::Market& market);
+// Whether a binary market's first agents are in a block.
+bool HasAgentBlocks(absl::string_view bytes);
 // As ParseBinary, but the agent blocks are neither decoded nor checked, and are returned instead.
 absl::StatusOr<std::vector<absl::string_view>> ParseAllButBlocks(absl::string_view bytes,
                                                                  absl::string_view name,
