@@ -56,8 +56,11 @@ absl::Status AddUnlisted(const Market& market, const v1::CompactAssignments& com
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
-                                                 const v1::CompactAssignments& compact) {
+absl::Status CheckForm(const Market& market, const v1::Outcome& outcome) {
+  if (!outcome.has_compact()) return absl::OkStatus();
+  if (outcome.assignments_size() > 0)
+    return FieldError("outcome.compact", "is set as well as assignments; use one form");
+  const v1::CompactAssignments& compact = outcome.compact();
   const auto agents = static_cast<int>(market.agents().size());
   if (compact.choices_size() != agents ||
       (compact.slots_size() != agents && compact.slots_size() != 0)) {
@@ -66,6 +69,12 @@ absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
         absl::StrCat("has ", Count(compact.choices_size(), "choice"), " and ",
                      Count(compact.slots_size(), "slot"), " for ", Count(agents, "agent")));
   }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Claim>> ExpandCompact(const Market& market,
+                                                 const v1::CompactAssignments& compact) {
+  const auto agents = static_cast<int>(market.agents().size());
   std::vector<Claim> claims;
   claims.reserve(agents);
   for (int i = 0; i < agents; ++i) {
@@ -103,11 +112,7 @@ absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outc
   RETURN_IF_ERROR(execution.Reserve(
       sizeof(Claim) * (size_t{0} + outcome.assignments_size() + outcome.compact().choices_size() +
                        2 * size_t{1} * outcome.compact().unlisted_size())));
-  if (outcome.has_compact()) {
-    if (outcome.assignments_size() > 0)
-      return FieldError("outcome.compact", "is set as well as assignments; use one form");
-    return ExpandCompact(market, outcome.compact());
-  }
+  if (outcome.has_compact()) return ExpandCompact(market, outcome.compact());
   std::vector<Claim> claims;
   claims.reserve(outcome.assignments_size());
   for (const v1::Assignment& each : outcome.assignments()) {
@@ -122,8 +127,8 @@ absl::StatusOr<std::vector<Claim>> ClaimsOf(const Market& market, const v1::Outc
 bool IsTheMechanisms(const Market& market, const Clearing& mechanism, const v1::Outcome& outcome) {
   const v1::CompactAssignments& compact = outcome.compact();
   const auto agents = static_cast<int>(market.agents().size());
-  if (!outcome.has_compact() || !outcome.assignments().empty() || !compact.unlisted().empty() ||
-      compact.choices_size() != agents || compact.slots_size() != agents || mechanism.unstable())
+  if (!outcome.has_compact() || !compact.unlisted().empty() || compact.slots_size() != agents ||
+      mechanism.unstable())
     return false;
   const IndexedVector<GroupIndex, uint32_t> places = PlacesInBranches(market);
   for (int i = 0; i < agents; ++i) {
@@ -168,6 +173,7 @@ void CheckUnmatched(const Market& market, const v1::Outcome& outcome,
 absl::Status Handle(const v1::VerifyRequest& request, Call& call, v1::VerifyResponse& response) {
   ASSIGN_OR_RETURN(const Market market, DecodeMarket(request.market(), call));
   const v1::Outcome& outcome = request.outcome();
+  RETURN_IF_ERROR(CheckForm(market, outcome));
   std::vector<std::string> warnings = market.data().warnings, of_solving;
   ASSIGN_OR_RETURN(const Clearing mechanism,
                    Clear(market, call.execution, of_solving, {call.solved}));
