@@ -4,6 +4,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/cells/cell_text.h"
 
 namespace slotmatch::tables {
@@ -18,6 +19,35 @@ absl::string_view TakeWord(absl::string_view& text) {
   const absl::string_view word = text.substr(0, end);
   text.remove_prefix(end);
   return word;
+}
+
+// The number that `text` calls the best, as in "1 = top", "best is 5" or "higher is better", for
+// which it is kHighest. 0 if it says no such thing.
+constexpr int kHighest = 1000;
+int BestNumber(absl::string_view text) {
+  const std::string spelt = absl::StrReplaceAll(text, {{"=", " is "}});
+  absl::string_view rest = spelt;
+  int number = 0;
+  bool joined = false, after_best = false;
+  for (absl::string_view word; !(word = TakeWord(rest)).empty();) {
+    if (HasWord(word, "is being means")) {
+      joined = true;
+      continue;
+    }
+    if (HasWord(word, "the your my very number numbers")) continue;
+    // "Your 3 favourite schools" says nothing of which is best.
+    if (number != 0 && (HasWord(word, "best highest") ||
+                        (joined && HasWord(word, "better top favourite favorite first most"))))
+      return number;
+    if (!absl::SimpleAtoi(word, &number))
+      number = HasWord(word, "high higher highest larger largest bigger biggest more") ? kHighest
+               : HasWord(word, "low lower lowest smaller smallest")                    ? 1
+                                                                                       : 0;
+    if (after_best && joined && number != 0) return number;
+    after_best = HasWord(word, "best");
+    joined = false;
+  }
+  return 0;
 }
 
 }  // namespace
@@ -62,25 +92,32 @@ bool HasWord(absl::string_view text, absl::string_view words) {
   return false;
 }
 
-bool SoundsLikeRating(absl::string_view text) {
-  if (HasWord(text,
-              "rate rating ratings points score scores stars weight utility bid tokens punkte "
-              "bewertung sterne puntos punti punteggio punten pontos"))
-    return true;
-  int number = 0;
-  for (absl::string_view word; !(word = TakeWord(text)).empty();) {
-    if (number > 1 && HasWord(word, "best highest")) return true;
-    if (!HasWord(word, "is the being") && !absl::SimpleAtoi(word, &number)) number = 0;
+std::string WithoutPhrase(absl::string_view text, absl::string_view phrase) {
+  const std::string key = NameKey(phrase);
+  for (absl::string_view rest = text, word; !(word = TakeWord(rest)).empty();) {
+    std::string run = NameKey(word);
+    absl::string_view after = rest;
+    while (run.size() < key.size() && !after.empty()) run += NameKey(TakeWord(after));
+    if (run == key) return absl::StrCat(text.substr(0, word.data() - text.data()), after);
   }
-  return false;
+  return std::string(text);
+}
+
+bool SoundsLikeRating(absl::string_view text) {
+  return BestNumber(text) > 1 ||
+         HasWord(text,
+                 "rate rating ratings points score scores stars weight utility bid tokens votes "
+                 "strength punkte bewertung sterne puntos punti punteggio punten pontos");
 }
 
 bool SoundsLikeRank(absl::string_view text) {
-  return NumberingOf(text).is_ordinal ||
+  const std::string key = NameKey(text);
+  return BestNumber(text) == 1 || ParseOrdinal(key) ||
+         HasWord(key, "nr no place position option") ||
          HasWord(text,
-                 "rank ranks ranked ranking rankings choice choices pick order position place best "
-                 "wish preference preferences pref priority rang wahl wunsch choix ordre orden "
-                 "ordem ordine scelta keuze voorkeur nr no");
+                 "rank ranks ranked ranking rankings choice choices pick order wish preference "
+                 "preferences pref priority rang wahl wunsch priorität präferenz choix ordre vœu "
+                 "voeu orden opción prioridad preferencia ordem ordine scelta keuze voorkeur");
 }
 
 }  // namespace slotmatch::tables

@@ -25,6 +25,9 @@ std::optional<double> ParseRank(absl::string_view text);
 // Whether a word of `text` is among `words`, which are in lower case and separated by spaces.
 bool HasWord(absl::string_view text, absl::string_view words);
 
+// `text` without the first run of whole words that spells `phrase`, whatever their case.
+std::string WithoutPhrase(absl::string_view text, absl::string_view phrase);
+
 // Whether a heading or a cell says that more is better: "Points", "4 stars", "5 = best".
 bool SoundsLikeRating(absl::string_view text);
 

@@ -255,6 +255,11 @@ NamedRow NameColumns(const std::vector<std::string>& texts, const TableSpec& spe
   return std::move(static_cast<NamedRow&>(interpretation));
 }
 
+bool IsWordFor(const std::string& role, absl::string_view text) {
+  const std::string key = NameKey(text);
+  return key == role || std::ranges::count(Aliases(role), key) > 0;
+}
+
 std::string MisspeltRole(const std::string& heading, const std::vector<std::string>& roles) {
   const std::string key = NameKey(heading);
   for (const std::string& role : roles) {

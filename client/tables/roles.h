@@ -22,6 +22,9 @@ struct NamedRow {
 NamedRow NameColumns(const std::vector<std::string>& texts, const TableSpec& spec,
                      const ReadOptions& options);
 
+// Whether `text` is the role's name, or another word for it.
+bool IsWordFor(const std::string& role, absl::string_view text);
+
 // The role among `roles` that `heading` is probably a misspelling of, or "".
 std::string MisspeltRole(const std::string& heading, const std::vector<std::string>& roles);
 

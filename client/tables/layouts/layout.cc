@@ -4,6 +4,7 @@
 
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
+#include "client/tables/roles.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -76,11 +77,15 @@ void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t b
   contracts.ranks.push_back(rank);
 }
 
-bool SaysRanks(const Column& column) {
+Words WordsAbout(const Column& column, absl::string_view wording) {
+  if (SoundsLikeRank(wording)) return Words::kOfRanks;
+  bool unknown = !NameKey(wording).empty() && !IsWordFor("branch", wording);
   for (uint32_t entry = 1; entry < std::min<size_t>(column.entries(), 100); ++entry) {
-    if (SoundsLikeRank(column.text(entry))) return true;
+    const absl::string_view cell = column.text(entry);
+    if (SoundsLikeRank(cell)) return Words::kOfRanks;
+    unknown |= ParseRank(cell) && !NumberingOf(cell).letters.empty();
   }
-  return SoundsLikeRank(column.heading.wording());
+  return unknown ? Words::kUnknown : Words::kNone;
 }
 
 }  // namespace slotmatch::tables

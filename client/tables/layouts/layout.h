@@ -59,8 +59,10 @@ void ForEachList(const RowValues& agents, Draft& draft, absl::FunctionRef<void(u
 void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t branch,
                  uint32_t rank);
 
-// Whether the column's heading or cells say that 1 is best. Points may count up from 1 too.
-bool SaysRanks(const Column& column);
+// What a column's words say of its numbers, which may count up from 1 whether they are ranks or
+// points. `wording` is its heading, less any branch's id.
+enum class Words { kNone, kUnknown, kOfRanks };
+Words WordsAbout(const Column& column, absl::string_view wording);
 
 }  // namespace slotmatch::tables
 

@@ -70,7 +70,8 @@ void AddStrangers(const Header& header, Family& family) {
 // One heading alone may have such a word in its branch's name.
 bool SaysPoints(const Header& header, const Family& family) {
   const auto in_heading = [&](size_t c) {
-    return SoundsLikeRating(absl::StrJoin(WordsOf(header.headings[c].wording()), " "));
+    const std::string& wording = header.headings[c].wording();
+    return SoundsLikeRating(wording) || SoundsLikeRating(absl::StrJoin(WordsOf(wording), " "));
   };
   const auto in_cells = [&](size_t c) {
     return std::ranges::any_of(header.Cells(c), [](absl::string_view cell) {
@@ -165,6 +166,23 @@ std::vector<double> ReadMatrixColumn(Table& table, Column& column, bool ratings,
   return numbers;
 }
 
+// Under the branches' ids alone, numbers from 1 are ranks. Words that we do not know may say not.
+void WarnIfMayBePoints(const Table& table, Draft& draft) {
+  Words words = Words::kNone;
+  for (const Column& column : table.columns) {
+    const Heading& heading = column.heading;
+    if (heading.subject == kNone) continue;
+    if (heading.mapping >= 0) return;
+    words = std::max(words, WordsAbout(column, WithoutPhrase(heading.wording(),
+                                                             draft.branches.ids[heading.subject])));
+  }
+  if (words != Words::kUnknown) return;
+  draft.findings.Warn(
+      table.name,
+      "its numbers are read as ranks, with 1 the best, but could be points; pass --layout ranks if "
+      "they are ranks, or --layout ratings if the highest is best");
+}
+
 template <bool kRatings>
 void ReadMatrix(Table& table, const RowValues& agents, Draft& draft) {
   std::vector<std::pair<uint32_t, std::vector<double>>> columns;
@@ -172,18 +190,7 @@ void ReadMatrix(Table& table, const RowValues& agents, Draft& draft) {
     if (table.columns[c].heading.subject != kNone)
       columns.emplace_back(c, ReadMatrixColumn(table, table.columns[c], kRatings, draft));
   }
-  // Under the branches' ids alone, numbers from 1 are ranks. A word that we do not know may say
-  // not.
-  const auto settles = [&](const auto& each) {
-    const Heading& heading = table.columns[each.first].heading;
-    return heading.mapping >= 0 || SaysRanks(table.columns[each.first]) ||
-           NameKey(heading.wording()) == NameKey(draft.branches.ids[heading.subject]);
-  };
-  if (draft.options.layout.empty() && !columns.empty() && std::ranges::none_of(columns, settles)) {
-    draft.findings.Warn(table.name,
-                        "its numbers are read as ranks, with 1 the best, but no word says so; pass "
-                        "--layout ranks if they are, or --layout ratings if the highest is best");
-  }
+  if (draft.options.layout.empty()) WarnIfMayBePoints(table, draft);
   std::vector<std::pair<double, uint32_t>> list;
   ForEachList(agents, draft, [&](uint32_t row) {
     list.clear();

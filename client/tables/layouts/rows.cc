@@ -181,11 +181,13 @@ void ReadRows(Table& table, const RowValues& agents, Draft& draft) {
   gather(choices, contracts.ranks);
   if (terms.column != nullptr) gather(terms, contracts.terms);
   CheckZeros(table, choice, draft);
-  if (choice.heading.by_numbers && !SaysRanks(choice)) {
-    draft.findings.Warn(
-        table.Place(choice),
-        "its numbers are read as ranks, with 1 the best, but no word says so; if they are, pass "
-        "--column choice=HEADER, and if they are points, number the choices from 1 instead");
+  if (choice.heading.by_numbers &&
+      WordsAbout(choice, choice.heading.wording()) != Words::kOfRanks) {
+    draft.findings.Warn(table.Place(choice),
+                        "its numbers are read as ranks, with 1 the best, but could be points; if "
+                        "they are ranks, pass --column choice=",
+                        Quote(choice.heading.text),
+                        ", and if not, number the choices from 1 for the best");
   }
 }
 

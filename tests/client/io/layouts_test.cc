@@ -212,6 +212,28 @@ TEST(Layouts, NumbersUnderAnUnknownWordAreRanksWithAWarning) {
     EXPECT_THAT(file->warnings, ::testing::IsEmpty());
 }
 
+TEST(Layouts, OnlyWordsOfRankSettleWhichEndIsBest) {
+  const auto grid = [](const char* words) {
+    return ReadStudents(absl::StrCat("agent,", words, " [North],", words, " [South]\nana,2,1\n"));
+  };
+  for (const char* words : {"Interest (higher is best)", "Best = 3", "No of votes",
+                            "3 is your first", "Preference strength"})
+    EXPECT_THAT(Describe(grid(words)), Mentions({"ERROR", "--layout ratings"})) << words;
+  for (const char* words :
+       {"Interest (1 = no interest)", "How good a place is it", "First impression"})
+    EXPECT_THAT(grid(words)->warnings, Contains(Mentions({"could be points"}))) << words;
+  for (const char* words :
+       {"1 = favourite", "Lowest is best", "Priorität", "School", "Rank your 3 favourite schools"})
+    EXPECT_THAT(grid(words)->warnings, ::testing::IsEmpty()) << words;
+  EXPECT_THAT(ReadStudents("agent,North,South\nana,2 (fine),1 (poor)\n")->warnings,
+              Contains(Mentions({"could be points"})));
+  EXPECT_THAT(ReadFolder({{"slots.csv", "branch,count\nFirst Choice Academy,1\nSouth,1\n"},
+                          {"form.csv",
+                           "agent,Interest [First Choice Academy],Interest [South]\nana,2,1\n"}})
+                  ->warnings,
+              Contains(Mentions({"could be points"})));
+}
+
 TEST(Layouts, ANumberedListGoesByItsNumbers) {
   EXPECT_EQ(Describe(ReadStudents("agent,List\nana,2. North; 1. South\nben,North;South\n")),
             "ana: South North; ben: North South");
