@@ -13,6 +13,7 @@
 #include "client/cells/wording.h"
 #include "client/tables/choose_table.h"
 #include "client/tables/id_finder.h"
+#include "client/tables/layouts/layout.h"
 #include "client/tables/slots_table.h"
 #include "core/base/text.h"
 
@@ -72,6 +73,7 @@ void NameRankingRows(Header& header, const IdFinder& agents) {
   NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
   for (Heading& heading : header.headings) {
     if (heading.name == "rank" && SoundsLikeRating(heading.wording())) heading.name.clear();
+    heading.by_numbers = heading.name == "rank";
   }
   for (size_t c = 0; c < header.headings.size() && !header.Has("rank"); ++c) {
     const std::vector<absl::string_view> cells = header.Cells(c);
@@ -199,7 +201,7 @@ class RankingsReader {
       while (end != entries_.end() && end->owner == begin->owner && end->slot == begin->slot) ++end;
       Assign(*begin, Collect({begin, end}));
     }
-    WarnOfScores();
+    WarnOfScores(form);
     if (table_.Find("slot") == nullptr && table_.Find("pool") == nullptr) WarnOfUnranked();
   }
 
@@ -376,16 +378,27 @@ class RankingsReader {
     }
   }
 
-  void WarnOfScores() {
+  void WarnOfScores(RankingsForm form) {
     const Column* named = table_.Find("rank");
     if (ranks_.empty() || (named != nullptr && named->heading.mapping >= 0)) return;
     double least = INFINITY;
     for (const RankedEntry& entry : entries_) {
       if (entry.agent != kNone) least = std::min(least, entry.rank);
     }
-    if (least != INFINITY && least != 0 && least != 1)
+    if (least != INFINITY && least != 0 && least != 1) {
       findings_.Warn(table_.name, "the lowest number is read as the best, but it is ", least,
                      " and not 1; if these are scores, sort by them in an order_by");
+    } else if (form == RankingsForm::kMatrix && MatrixMayHavePoints(table_, draft_)) {
+      findings_.Warn(table_.name,
+                     "its numbers are read as ranks, with 1 the best, but could be points; if they "
+                     "are ranks, say Rank in a header, and if not, sort by them in an order_by");
+    } else if (named != nullptr && named->heading.by_numbers &&
+               WordsAbout(*named, named->heading.wording()) != Words::kOfRanks) {
+      findings_.Warn(table_.Place(*named),
+                     "its numbers are read as ranks, with 1 the best, but could be points; if they "
+                     "are ranks, pass --column rank=",
+                     Quote(named->heading.text), ", and if not, sort by them in an order_by");
+    }
   }
 
   void WarnOfUnranked() {

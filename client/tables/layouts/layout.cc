@@ -88,4 +88,16 @@ Words WordsAbout(const Column& column, absl::string_view wording) {
   return unknown ? Words::kUnknown : Words::kNone;
 }
 
+bool MatrixMayHavePoints(const Table& table, const Draft& draft) {
+  Words words = Words::kNone;
+  for (const Column& column : table.columns) {
+    const Heading& heading = column.heading;
+    if (heading.subject == kNone) continue;
+    if (heading.mapping >= 0) return false;
+    words = std::max(words, WordsAbout(column, WithoutPhrase(heading.wording(),
+                                                             draft.branches.ids[heading.subject])));
+  }
+  return words == Words::kUnknown;
+}
+
 }  // namespace slotmatch::tables

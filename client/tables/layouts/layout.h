@@ -64,6 +64,9 @@ void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t b
 enum class Words { kNone, kUnknown, kOfRanks };
 Words WordsAbout(const Column& column, absl::string_view wording);
 
+// Under the branches' ids alone, numbers from 1 are ranks. Words that we do not know may say not.
+bool MatrixMayHavePoints(const Table& table, const Draft& draft);
+
 }  // namespace slotmatch::tables
 
 #endif  // SLOTMATCH_CLIENT_TABLES_LAYOUTS_LAYOUT_H_

@@ -166,23 +166,6 @@ std::vector<double> ReadMatrixColumn(Table& table, Column& column, bool ratings,
   return numbers;
 }
 
-// Under the branches' ids alone, numbers from 1 are ranks. Words that we do not know may say not.
-void WarnIfMayBePoints(const Table& table, Draft& draft) {
-  Words words = Words::kNone;
-  for (const Column& column : table.columns) {
-    const Heading& heading = column.heading;
-    if (heading.subject == kNone) continue;
-    if (heading.mapping >= 0) return;
-    words = std::max(words, WordsAbout(column, WithoutPhrase(heading.wording(),
-                                                             draft.branches.ids[heading.subject])));
-  }
-  if (words != Words::kUnknown) return;
-  draft.findings.Warn(
-      table.name,
-      "its numbers are read as ranks, with 1 the best, but could be points; pass --layout ranks if "
-      "they are ranks, or --layout ratings if the highest is best");
-}
-
 template <bool kRatings>
 void ReadMatrix(Table& table, const RowValues& agents, Draft& draft) {
   std::vector<std::pair<uint32_t, std::vector<double>>> columns;
@@ -190,7 +173,12 @@ void ReadMatrix(Table& table, const RowValues& agents, Draft& draft) {
     if (table.columns[c].heading.subject != kNone)
       columns.emplace_back(c, ReadMatrixColumn(table, table.columns[c], kRatings, draft));
   }
-  if (draft.options.layout.empty()) WarnIfMayBePoints(table, draft);
+  if (draft.options.layout.empty() && MatrixMayHavePoints(table, draft)) {
+    draft.findings.Warn(
+        table.name,
+        "its numbers are read as ranks, with 1 the best, but could be points; pass "
+        "--layout ranks if they are ranks, or --layout ratings if the highest is best");
+  }
   std::vector<std::pair<double, uint32_t>> list;
   ForEachList(agents, draft, [&](uint32_t row) {
     list.clear();

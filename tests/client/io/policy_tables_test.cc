@@ -119,6 +119,19 @@ TEST(RankingsTable, ScoresAreNotTakenForRanksInSilence) {
     EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, Contains(Mentions({"70", "scores"})));
 }
 
+TEST(RankingsTable, NumbersFromOneUnderAnUnknownWordDrawAWarning) {
+  for (const char* csv : {"branch,Poeng,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
+                          "agent,Points n,Points s\nana,2,\nben,1,\ncai,,1\n"}) {
+    EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings,
+                Contains(Mentions({"could be points"})))
+        << csv;
+  }
+  for (const char* csv :
+       {"branch,Our order,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
+        "agent,Rank n,Rank s\nana,2,\nben,1,\ncai,,1\n", "agent,n,s\nana,2,\nben,1,\ncai,,1\n"})
+    EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, ::testing::IsEmpty()) << csv;
+}
+
 TEST(RankingsTable, ABranchsOwnRowMayHaveItsRanking) {
   EXPECT_TRUE(ReadWith({{"slots.csv", "branch,count,order_by\nn,1,km\ns,1,\n"},
                         {"km.csv", "agent,n,s\nana,1,2\nben,3,4\ncai,5,6\n"}})
