@@ -318,7 +318,7 @@ std::optional<uint64_t> LoadRows(RowReader& reader, Loader& loader, const ReadOp
   return loader.Finish() ? std::optional(row.number) : std::nullopt;
 }
 
-void MergePart(const Table& part, uint64_t rows_above, Table& whole) {
+void MergePart(Table part, uint64_t rows_above, Table& whole) {
   for (const auto& [row, number] : part.jumps)
     whole.jumps.emplace_back(whole.size() + row, rows_above + number);
   for (const Account::Rows& rows : part.skipped)
@@ -329,7 +329,10 @@ void MergePart(const Table& part, uint64_t rows_above, Table& whole) {
     whole.unread[c].cells += part.unread[c].cells;
   }
   InParts(whole.columns.size(), 1, [&](size_t begin, size_t end) {
-    for (size_t c = begin; c < end; ++c) whole.columns[c].Append(part.columns[c]);
+    for (size_t c = begin; c < end; ++c) {
+      whole.columns[c].Append(part.columns[c]);
+      part.columns[c].codes = LargeVector<uint32_t>();  // Memory peaks here, with the file open.
+    }
   });
 }
 
@@ -363,8 +366,7 @@ std::optional<Table> LoadInParallel(const RowReader& reader, const Table& empty,
       for (auto& jump : whole.jumps) jump.second += rows_above;
       for (Account::Rows& skipped : whole.skipped) skipped.first += rows_above;
     } else {
-      MergePart(tables[i], rows_above, whole);
-      tables[i] = {};
+      MergePart(std::move(tables[i]), rows_above, whole);
     }
     rows_above += *rows;
   }
