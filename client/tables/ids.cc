@@ -120,7 +120,11 @@ RowValues DefineIds(const Table& table, const Column& column, bool unique, IdInd
     const uint32_t entry = column.codes[row], known = index.ids.size();
     uint32_t& number = numbers.of_entry[entry];
     if (number == kUnseen) {
-      if (entry + 8 < column.entries()) index.ids.Prefetch(column.text(entry + 8));
+      // In runs, since a prefetch that misses the TLB stalls all but the next few instructions.
+      if (entry % 64 == 0) {
+        for (uint32_t next = entry; next < std::min(entry + 64, column.entries()); ++next)
+          index.ids.Prefetch(column.text(next));
+      }
       const auto twin = twins.find(entry);
       const absl::string_view id = spelling(twin == twins.end() ? entry : twin->second);
       number = IdFault(id) == nullptr ? index.ids.Intern(id) : kNone;
