@@ -13,6 +13,7 @@
 #include "client/cells/wording.h"
 #include "client/sheets/threads.h"
 #include "client/tables/layouts/layout.h"
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -128,6 +129,46 @@ void CheckZeros(const Table& table, const Column& column, Draft& draft) {
                        "number it from 1, or delete the row");
 }
 
+// A counting sort of the rows that are applications. Each thread takes a range of agents, so that
+// none shares a counter. Rows go in runs, whose short loops overlap the misses of shuffled rows.
+void SortByAgent(const RowValues& agents, const RowValues& branches, const RowValues& choices,
+                 size_t agent_count, Contracts& contracts) {
+  const size_t size = agents.column->codes.size();
+  const auto for_each_run = [&](const auto& visit) {
+    InParts(agent_count, 1 << 15, [&](size_t begin, size_t end) {
+      constexpr size_t kRun = 1024;
+      uint32_t rows[kRun], owners[kRun];
+      for (size_t first = 0; first < size; first += kRun) {
+        size_t found = 0, kept = 0;  // Counted without a branch, which would be mispredicted.
+        for (size_t row = first; row < std::min(size, first + kRun); ++row) {
+          rows[found] = row;
+          found += agents[row] - begin < end - begin;
+        }
+        for (const uint32_t row : std::span(rows, found)) {
+          rows[kept] = row;
+          owners[kept] = agents[row];
+          kept += branches[row] != kNone && choices[row] != kNone;
+        }
+        visit(rows, std::span(owners, kept));
+      }
+    });
+  };
+  contracts.starts.assign(agent_count + 1, 0);
+  for_each_run([&](const uint32_t*, std::span<uint32_t> owners) {
+    for (const uint32_t agent : owners) ++contracts.starts[agent + 1];
+  });
+  std::partial_sum(contracts.starts.begin(), contracts.starts.end(), contracts.starts.begin());
+  contracts.rows.resize(contracts.starts.back());
+  LargeVector<uint32_t> next = contracts.starts;
+  for_each_run([&](const uint32_t* rows, std::span<uint32_t> places) {
+    for (uint32_t& place : places) {
+      place = next[place]++;
+      PrefetchLine(&contracts.rows[place]);
+    }
+    for (size_t i = 0; i < places.size(); ++i) contracts.rows[places[i]] = rows[i];
+  });
+}
+
 void ReadRows(Table& table, const RowValues& agents, Draft& draft) {
   Column& choice = *table.Find("choice");
   const RowValues branches = ResolveIds(table, *table.Find("branch"),
@@ -136,35 +177,8 @@ void ReadRows(Table& table, const RowValues& agents, Draft& draft) {
   const RowValues choices = ReadWholeNumbers(table, choice, draft.options, draft.findings);
   const RowValues terms =
       table.Find("terms") == nullptr ? RowValues{} : draft.ReadTerms(table, *table.Find("terms"));
-  const auto counts = [&](size_t row) {
-    return agents[row] != kNone && branches[row] != kNone && choices[row] != kNone;
-  };
-
-  // A counting sort by agent. Each thread takes a range of agents, so that none shares a counter.
   Contracts& contracts = draft.contracts;
-  const size_t agent_count = draft.agents.ids.size();
-  const auto for_each_row = [&](const auto& visit) {
-    InParts(agent_count, 1 << 15, [&](size_t begin, size_t end) {
-      constexpr size_t kRun = 1024;
-      uint32_t own[kRun];  // Gathered without a branch, which shuffled rows would mispredict.
-      for (size_t first = 0; first < table.size(); first += kRun) {
-        size_t found = 0;
-        for (size_t row = first; row < std::min(table.size(), first + kRun); ++row) {
-          own[found] = row;
-          found += agents[row] - begin < end - begin;
-        }
-        for (size_t i = 0; i < found; ++i) {
-          if (counts(own[i])) visit(own[i], agents[own[i]]);
-        }
-      }
-    });
-  };
-  contracts.starts.assign(agent_count + 1, 0);
-  for_each_row([&](uint32_t, uint32_t agent) { ++contracts.starts[agent + 1]; });
-  std::partial_sum(contracts.starts.begin(), contracts.starts.end(), contracts.starts.begin());
-  contracts.rows.resize(contracts.starts.back());
-  LargeVector<uint32_t> next = contracts.starts;
-  for_each_row([&](uint32_t row, uint32_t agent) { contracts.rows[next[agent]++] = row; });
+  SortByAgent(agents, branches, choices, draft.agents.ids.size(), contracts);
   if (contracts.size() < table.size()) ReportIdleRows(table, branches, choices, draft.findings);
   if (!draft.options.repeated_agent.empty()) KeepOneSubmission(table, choices, draft);
 
