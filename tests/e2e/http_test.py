@@ -283,7 +283,13 @@ class Bounds(unittest.TestCase):
             stack.close()
             long_id = queue(20_000)
             long_id.branches[0].id = "\\" * 8000
-            for body in [b" " * (250 << 20), b'{"market": {"branches": [' + b"{}," * 900_000 + b'{"slots": [' + b"{}," * 2_900_000 + b"{}]}]}}",
+            # A body that fits the budget only once is held only once.
+            status, error = exchange(server, head(250 << 20) + b" " * (250 << 20))
+            self.assertEqual(status, 400)
+            self.assertIn("column 262144001", error["message"])
+            eventually(lambda: is_idle(server))
+            for body in [b'{"market": {"lottery": {"seed": "' + b"x" * (250 << 20) + b'"}}}',
+                         b'{"market": {"branches": [' + b"{}," * 900_000 + b'{"slots": [' + b"{}," * 2_900_000 + b"{}]}]}}",
                          json.dumps({"market": json_format.MessageToDict(long_id)}).encode()]:
                 status, error = exchange(server, head(len(body)) + body)
                 self.assertEqual((status, error["details"][0]["debug"]["metadata"]), (429, {"limit": "memory-budget"}))
