@@ -21,30 +21,37 @@ absl::string_view TakeWord(absl::string_view& text) {
   return word;
 }
 
-// The number that `text` calls the best, as in "1 = top", "best is 5" or "higher is better", for
-// which it is kHighest. 0 if it says no such thing.
 constexpr int kHighest = 1000;
+
+// A number, or a word for one end of the numbers; otherwise 0.
+int NumberMeant(absl::string_view word) {
+  if (int number = 0; absl::SimpleAtoi(word, &number)) return number;
+  if (HasWord(word, "high higher highest larger largest bigger biggest more")) return kHighest;
+  return HasWord(word, "low lower lowest smaller smallest") ? 1 : 0;
+}
+
+// The number that `text` calls the best, as in "1 = top" or "best is 5". It is kHighest for "higher
+// is better" or "1 = worst", and 0 if the text says no such thing.
 int BestNumber(absl::string_view text) {
   const std::string spelt = absl::StrReplaceAll(text, {{"=", " is "}});
-  absl::string_view rest = spelt;
-  int number = 0;
-  bool joined = false, after_best = false;
-  for (absl::string_view word; !(word = TakeWord(rest)).empty();) {
-    if (HasWord(word, "is being means")) {
-      joined = true;
-      continue;
-    }
-    if (HasWord(word, "the your my very number numbers")) continue;
-    // "Your 3 favourite schools" says nothing of which is best.
-    if (number != 0 && (HasWord(word, "best highest") ||
-                        (joined && HasWord(word, "better top favourite favorite first most"))))
+  absl::string_view rest = spelt, last, previous;
+  bool joined = false, counts = false;
+  for (absl::string_view word; !(word = TakeWord(rest)).empty(); previous = word) {
+    joined |= HasWord(word, "is being means");
+    if (HasWord(word, "is being means the your my very number numbers preferred")) continue;
+    const int number = NumberMeant(last);
+    // "Your 3 best schools" and "1 to 3, best first" say nothing of which number is best.
+    absl::string_view after = rest;
+    const bool says = joined || !counts || TakeWord(after).empty();
+    if (number == 1 && says && HasWord(word, "worst least low lowest")) return kHighest;
+    if (number != 0 && says && HasWord(word, "best highest most")) return number;
+    if (number != 0 && joined && HasWord(word, "better high top favourite favorite first"))
       return number;
-    if (!absl::SimpleAtoi(word, &number))
-      number = HasWord(word, "high higher highest larger largest bigger biggest more") ? kHighest
-               : HasWord(word, "low lower lowest smaller smallest")                    ? 1
-                                                                                       : 0;
-    if (after_best && joined && number != 0) return number;
-    after_best = HasWord(word, "best");
+    if (joined && NumberMeant(word) != 0 && HasWord(last, "best most favourite favorite"))
+      return NumberMeant(word);
+    if (joined && NumberMeant(word) == 1 && HasWord(last, "worst least")) return kHighest;
+    counts = HasWord(previous, "your the top to") || NumberMeant(previous) == 1;
+    last = word;
     joined = false;
   }
   return 0;
@@ -112,11 +119,12 @@ bool SoundsLikeRating(absl::string_view text) {
 
 bool SoundsLikeRank(absl::string_view text) {
   const std::string key = NameKey(text);
-  return BestNumber(text) == 1 || ParseOrdinal(key) ||
-         HasWord(key, "nr no place position option") ||
+  return BestNumber(text) == 1 || ParseOrdinal(key) || HasWord(key, "nr no place pos option") ||
+         (HasWord(text, "place") && NumberingOf(text).is_ordinal) ||
          HasWord(text,
                  "rank ranks ranked ranking rankings choice choices pick order wish preference "
-                 "preferences pref priority rang wahl wunsch priorität präferenz choix ordre vœu "
+                 "preferences pref priority position rang platz wahl wunsch priorität präferenz "
+                 "choix ordre classement vœu "
                  "voeu orden opción prioridad preferencia ordem ordine scelta keuze voorkeur");
 }
 

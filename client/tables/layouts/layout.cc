@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
 #include "client/tables/roles.h"
@@ -75,6 +76,22 @@ void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t b
   contracts.columns.push_back(column);
   contracts.branches.push_back(branch);
   contracts.ranks.push_back(rank);
+}
+
+bool SaysPoints(const Header& header, const std::vector<size_t>& columns, const Draft& draft) {
+  const auto in_heading = [&](size_t c) {
+    const Heading& heading = header.headings[c];
+    const absl::string_view id =
+        heading.subject == kNone ? "" : draft.branches.ids[heading.subject];
+    return SoundsLikeRating(WithoutPhrase(heading.wording(), id)) ||
+           SoundsLikeRating(WithoutPhrase(absl::StrJoin(WordsOf(heading.wording()), " "), id));
+  };
+  const auto in_cells = [&](size_t c) {
+    return std::ranges::any_of(header.Cells(c), [](absl::string_view cell) {
+      return !AllDigits(cell) && SoundsLikeRating(cell);
+    });
+  };
+  return std::ranges::all_of(columns, in_heading) || std::ranges::any_of(columns, in_cells);
 }
 
 Words WordsAbout(const Column& column, absl::string_view wording) {

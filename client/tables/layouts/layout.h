@@ -59,6 +59,9 @@ void ForEachList(const RowValues& agents, Draft& draft, absl::FunctionRef<void(u
 void AddContract(Contracts& contracts, uint32_t row, uint32_t column, uint32_t branch,
                  uint32_t rank);
 
+// Whether the headings or cells of these columns say that more is better.
+bool SaysPoints(const Header& header, const std::vector<size_t>& columns, const Draft& draft);
+
 // What a column's words say of its numbers, which may count up from 1 whether they are ranks or
 // points. `wording` is its heading, less any branch's id.
 enum class Words { kNone, kUnknown, kOfRanks };

@@ -67,20 +67,6 @@ void AddStrangers(const Header& header, Family& family) {
   }
 }
 
-// One heading alone may have such a word in its branch's name.
-bool SaysPoints(const Header& header, const Family& family) {
-  const auto in_heading = [&](size_t c) {
-    const std::string& wording = header.headings[c].wording();
-    return SoundsLikeRating(wording) || SoundsLikeRating(absl::StrJoin(WordsOf(wording), " "));
-  };
-  const auto in_cells = [&](size_t c) {
-    return std::ranges::any_of(header.Cells(c), [](absl::string_view cell) {
-      return !AllDigits(cell) && SoundsLikeRating(cell);
-    });
-  };
-  return std::ranges::all_of(family, in_heading) || std::ranges::any_of(family, in_cells);
-}
-
 Recognition RecogniseMatrix(Source& source, const Draft& draft, const IdFinder& branches) {
   Recognition best{Evidence::kNone, draft.Propose(source, AgentsSpec(draft))};
   Header& header = best.header;
@@ -92,7 +78,7 @@ Recognition RecogniseMatrix(Source& source, const Draft& draft, const IdFinder& 
         (census.numbers == 0 && !header.sample.empty()) || 2 * census.numbers < census.cells)
       continue;
     const std::string& first = header.headings[family[0]].wording();
-    const bool says_points = SaysPoints(header, family);
+    const bool says_points = SaysPoints(header, family, draft);
     Evidence evidence = 5 * census.rankings >= 4 * census.lists && !says_points ? Evidence::kContent
                                                                                 : Evidence::kWeak;
     for (const size_t c : family) {

@@ -186,7 +186,7 @@ void ReadRows(Table& table, const RowValues& agents, Draft& draft) {
     to.resize(contracts.size());
     InParts(to.size(), 1 << 16, [&](size_t begin, size_t end) {
       for (size_t c = begin; c < end; ++c) {
-        if (c + 32 < end) __builtin_prefetch(&from.column->codes[contracts.rows[c + 32]]);
+        if (c + 32 < end) PrefetchLine(&from.column->codes[contracts.rows[c + 32]]);
         to[c] = from[contracts.rows[c]];
       }
     });

@@ -216,14 +216,20 @@ TEST(Layouts, OnlyWordsOfRankSettleWhichEndIsBest) {
   const auto grid = [](const char* words) {
     return ReadStudents(absl::StrCat("agent,", words, " [North],", words, " [South]\nana,2,1\n"));
   };
-  for (const char* words : {"Interest (higher is best)", "Best = 3", "No of votes",
-                            "3 is your first", "Preference strength"})
+  for (const char* words :
+       {"Interest (higher is best)", "Best = 3", "No of votes", "3 is your first",
+        "Preference strength", "Rank (1 = worst)", "Priority (1 = lowest)",
+        "Preference (1 = low; 3 = high)", "Rank (1 = least preferred)",
+        "Preference (3 most preferred)", "Preference (most preferred = 3)",
+        "Rank 1 (worst) to 3 (best)", "Rank 1 to 3 (best)", "Rank 1-3 (3 best please)"})
     EXPECT_THAT(Describe(grid(words)), Mentions({"ERROR", "--layout ratings"})) << words;
   for (const char* words :
        {"Interest (1 = no interest)", "How good a place is it", "First impression"})
     EXPECT_THAT(grid(words)->warnings, Contains(Mentions({"could be points"}))) << words;
   for (const char* words :
-       {"1 = favourite", "Lowest is best", "Priorität", "School", "Rank your 3 favourite schools"})
+       {"1 = favourite", "Lowest is best", "Priorität", "School", "Rank your 3 favourite schools",
+        "Rank your 3 best schools", "Rank 1 to 3 (best to worst)", "Rank (1-3; best first)",
+        "Priority (3 = lowest; 1 = highest)", "Priority (1 = high)", "Position at"})
     EXPECT_THAT(grid(words)->warnings, ::testing::IsEmpty()) << words;
   EXPECT_THAT(ReadStudents("agent,North,South\nana,2 (fine),1 (poor)\n")->warnings,
               Contains(Mentions({"could be points"})));
@@ -232,6 +238,20 @@ TEST(Layouts, OnlyWordsOfRankSettleWhichEndIsBest) {
                            "agent,Interest [First Choice Academy],Interest [South]\nana,2,1\n"}})
                   ->warnings,
               Contains(Mentions({"could be points"})));
+}
+
+TEST(Layouts, ACellsWordsMaySayThatOneIsWorst) {
+  EXPECT_THAT(Describe(ReadStudents("agent,North,South\nana,1 (low priority),2 (high priority)\n")),
+              Mentions({"ERROR", "--layout ratings"}));
+  EXPECT_THAT(ReadStudents("agent,North,South\nana,2nd place,1st place\n")->warnings,
+              ::testing::IsEmpty());
+}
+
+TEST(Layouts, ABranchsNameSaysNothingOfPoints) {
+  EXPECT_EQ(Describe(ReadFolder(
+                {{"slots.csv", "branch,count\nFive Points,1\nRising Stars,1\n"},
+                 {"form.csv", "agent,Rank [Five Points],Rank [Rising Stars]\nana,2,1\n"}})),
+            "ana: Rising Stars Five Points");
 }
 
 TEST(Layouts, ANumberedListGoesByItsNumbers) {
