@@ -1,14 +1,80 @@
 #include "client/tables/rankings_header.h"
 
 #include <algorithm>
+#include <functional>
+#include <tuple>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/cells/cell_text.h"
 #include "client/cells/wording.h"
+#include "client/tables/layouts/layout.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
+namespace {
+
+bool SaysRanking(const Heading& heading) {
+  return HasWord(absl::StrJoin(WordsOf(heading.wording()), " "),
+                 "rank ranks ranking ranked position rang rangliste classement");
+}
+
+// A column of numbers that is left unread may be the true order. A `Choice` may be the agent's own,
+// and a `No.` may only count the rows.
+void RefuseRivalOrders(Header& header, absl::FunctionRef<bool(size_t column)> is_harmless) {
+  const Heading* rank = header.Has("rank") ? &header.headings[header.Find("rank")] : nullptr;
+  if (rank != nullptr && (rank->mapping >= 0 || NameKey(rank->text) == "rank")) return;
+  const bool is_sure =
+      rank != nullptr && (SaysRanking(*rank) || HasWord(rank->wording(), "priority order place"));
+  for (size_t c = 0; c < header.headings.size(); ++c) {
+    const Heading& other = header.headings[c];
+    const std::vector<absl::string_view> cells = header.Cells(c);
+    if (!other.free() || cells.empty() || (is_sure && !SaysRanking(other))) continue;
+    if (!ParseNumber(cells[0], '.') && !(SoundsLikeRank(other.wording()) && ParseRank(cells[0])))
+      continue;
+    if (is_harmless(c)) continue;
+    header.faults.push_back(
+        absl::StrCat("the order could be that of ",
+                     rank == nullptr ? "the rows" : absl::StrCat("column ", Quote(rank->text)),
+                     ", or of column ", Quote(other.text),
+                     "; pass --column rank=HEADER if the lowest is best, --ignore HEADER for ",
+                     rank == nullptr ? "the rows' order" : "the one that is not the order",
+                     ", or sort by the column in a rule"));
+  }
+}
+
+void RefusePoints(Header& header, const std::vector<size_t>& columns, const Draft& draft) {
+  if (!SaysPoints(header, columns, draft)) return;
+  header.faults.push_back(absl::StrCat(
+      "the highest may be best in ", columns.size() == 1 ? "column " : "the columns like ",
+      Quote(header.headings[columns[0]].text),
+      "; give ranks from 1 for the best, or sort by these numbers in an order_by"));
+}
+
+// The columns that each have a branch's ranking. Of several such sets, only one may say so.
+std::vector<size_t> ChooseFamily(Header& header, const IdFinder& branches, const IdFinder& agents) {
+  std::vector<std::vector<size_t>> families = branches.Families(header);
+  if (families.empty()) return {};
+  const auto weight = [&](const std::vector<size_t>& family) {
+    const bool could_rank = std::ranges::any_of(family, [&](size_t c) {
+      const std::vector<absl::string_view> cells = header.Cells(c);
+      return agents.Fills(header, c) || (!cells.empty() && ParseRank(cells[0]));
+    });
+    return std::tuple(family.size() > 1, could_rank, SaysRanking(header.headings[family[0]]));
+  };
+  std::ranges::stable_sort(families, std::greater(), weight);
+  if (families.size() > 1 && families[1].size() > 1 && weight(families[0]) == weight(families[1])) {
+    header.faults.push_back(absl::StrCat(
+        "the rankings could be in the columns like ", Quote(header.headings[families[0][0]].text),
+        " or in those like ", Quote(header.headings[families[1][0]].text),
+        "; say Rank in the headers of the right ones alone, or delete the others"));
+  }
+  return families[0];
+}
+
+}  // namespace
 
 std::vector<absl::string_view> RankedItems(absl::string_view cell) {
   const char* separator = ";\n|>,";
@@ -46,31 +112,26 @@ void NameRankingRows(Header& header, const IdFinder& agents) {
     header.spec.required.clear();
     return;
   }
-  if (header.Has("agent 2") || header.Has("rank")) return;
-  NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
-  for (Heading& heading : header.headings) {
-    if (heading.name == "rank" && SoundsLikeRating(heading.wording())) heading.name.clear();
-    heading.by_numbers = heading.name == "rank";
+  if (header.Has("agent 2")) return;
+  if (!header.Has("rank")) {
+    NameOnlyNumberColumn(header, "rank", [](double least) { return least == 1; });
+    for (Heading& heading : header.headings) {
+      if (heading.name == "rank" && SoundsLikeRating(heading.wording())) heading.name.clear();
+      heading.by_numbers = heading.name == "rank";
+    }
   }
-  for (size_t c = 0; c < header.headings.size() && !header.Has("rank"); ++c) {
-    const std::vector<absl::string_view> cells = header.Cells(c);
-    if (!header.headings[c].free() || cells.empty() || !ParseNumber(cells[0], '.')) continue;
-    header.faults.push_back(absl::StrCat(
-        "the order could be that of the rows, or of column ", Quote(header.headings[c].text),
-        "; pass --column rank=HEADER if the lowest is best, --ignore HEADER for the rows' order, "
-        "or sort by the column in a rule"));
-  }
+  RefuseRivalOrders(header, [](size_t) { return false; });
 }
 
 std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& draft) {
   Header header = draft.Propose(
       source, {.required = {"agent"}, .optional = {"branch", "pool", "slot", "rank", "terms"}});
+  if (header.Has("rank") && header.headings[header.Find("rank")].mapping < 0)
+    RefusePoints(header, {static_cast<size_t>(header.Find("rank"))}, draft);
   const IdFinder agents(draft.agents), branches(draft.branches);
   std::vector<size_t> family;
   if (!header.Has("branch") && !header.Has("pool")) {
-    for (std::vector<size_t>& each : branches.Families(header)) {
-      if (each.size() > family.size()) family = std::move(each);
-    }
+    family = ChooseFamily(header, branches, agents);
     if (family.size() < 2) NameByIds(header, "branch", branches);
   }
   if (header.Has("branch") || header.Has("pool") || family.empty()) {
@@ -102,8 +163,14 @@ std::pair<Header, RankingsForm> ProposeRankings(Source& source, const Draft& dra
                        draft.branches.source, "; mend it, or pass --ignore ", Quote(heading.text)));
   }
   if (!has_agents) NameByIds(header, "agent", agents);
+  if (header.Has("agent")) RefusePoints(header, family, draft);
   if (header.Has("agent")) return {std::move(header), RankingsForm::kMatrix};
   header.spec.required.clear();
+  // Numbers that rise with the rows agree with them, and unread ids draw a warning of their own.
+  RefuseRivalOrders(header, [&](size_t c) {
+    return agents.Fills(header, c) || (!header.Has("rank") && !SaysPoints(header, {c}, draft) &&
+                                       std::ranges::is_sorted(header.Cells(c), {}, ParseRank));
+  });
   return {std::move(header), RankingsForm::kColumns};
 }
 

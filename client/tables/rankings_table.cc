@@ -280,13 +280,19 @@ class RankingsReader {
   void WarnOfScores(RankingsForm form) {
     const Column* named = table_.Find("rank");
     if (ranks_.empty() || (named != nullptr && named->heading.mapping >= 0)) return;
-    double least = INFINITY;
+    double least = INFINITY, most = 0;
     for (const RankedEntry& entry : entries_) {
-      if (entry.agent != kNone) least = std::min(least, entry.rank);
+      if (entry.agent == kNone) continue;
+      least = std::min(least, entry.rank);
+      most = std::max(most, entry.rank);
     }
     if (least != INFINITY && least != 0 && least != 1) {
       findings_.Warn(table_.name, "the lowest number is read as the best, but it is ", least,
                      " and not 1; if these are scores, sort by them in an order_by");
+    } else if (most > 2.0 * entries_.size() + 10 &&
+               (named == nullptr || NameKey(named->heading.text) != "rank")) {
+      findings_.Warn(table_.name, "the lowest number is read as the best, but the numbers run to ",
+                     most, "; if these are scores, sort by them in an order_by");
     } else if (form == RankingsForm::kMatrix && MatrixMayHavePoints(table_, draft_)) {
       findings_.Warn(table_.name,
                      "its numbers are read as ranks, with 1 the best, but could be points; if they "

@@ -121,15 +121,51 @@ TEST(RankingsTable, ScoresAreNotTakenForRanksInSilence) {
 
 TEST(RankingsTable, NumbersFromOneUnderAnUnknownWordDrawAWarning) {
   for (const char* csv : {"branch,Poeng,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
-                          "agent,Points n,Points s\nana,2,\nben,1,\ncai,,1\n"}) {
+                          "agent,Poeng n,Poeng s\nana,2,\nben,1,\ncai,,1\n"}) {
     EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings,
                 Contains(Mentions({"could be points"})))
         << csv;
   }
   for (const char* csv :
        {"branch,Our order,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
+        "branch,List position,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
         "agent,Rank n,Rank s\nana,2,\nben,1,\ncai,,1\n", "agent,n,s\nana,2,\nben,1,\ncai,,1\n"})
     EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, ::testing::IsEmpty()) << csv;
+}
+
+TEST(RankingsTable, PointsAreRefused) {
+  for (const char* words : {"Points", "Priority score", "Rank (3 = best)", "Rank (1 = worst)"}) {
+    EXPECT_THAT(Rankings(absl::StrCat("agent,", words, " n,", words, " s\nana,2,\nben,1,1\n")),
+                Mentions({"ERROR", "the highest may be best"}))
+        << words;
+  }
+  EXPECT_THAT(Rankings("branch,rank,agent\nn,1 star,ana\nn,2 stars,ben\n"),
+              Mentions({"ERROR", "the highest may be best"}));
+  for (const char* csv : {"agent,n,s\nana,1,\nben,98,\ncai,,50\n",
+                          "branch,Priority,agent\nn,0,ana\nn,98,ben\ns,50,cai\n"})
+    EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings, Contains(Mentions({"run to 98"})));
+}
+
+TEST(RankingsTable, OfTwoSetsOfColumnsTheOneThatSaysRankIsRead) {
+  const std::string rows = "\nana,1,,2,\nben,2,,1,\ncai,,1,,1\n";
+  for (const char* header :
+       {"agent,Their choice n,Their choice s,Rank n,Rank s", "agent,n,s,Rank n,Rank s"})
+    EXPECT_EQ(Rankings(header + rows), "n: ben ana; n: ben ana; s: cai") << header;
+  EXPECT_THAT(Rankings("agent,Their choice n,Their choice s,Priority n,Priority s" + rows),
+              Mentions({"ERROR", "Their choice n", "Priority n"}));
+}
+
+TEST(RankingsTable, AnUnreadColumnThatCouldBeTheOrderIsRefused) {
+  for (const char* csv : {"School,Student,Choice,School rank\nn,ana,1,2\nn,ben,2,1\n",
+                          "School,Student,Priority,School rank\nn,ana,1,2\nn,ben,2,1\n",
+                          "Our order,n,s\n2,ana,cai\n1,ben,\n", "Points,n,s\n1,ana,cai\n2,ben,\n",
+                          "No.,School,Student,Score\n1,n,ana,50\n2,n,ben,70\n",
+                          "School,Student,Our rank\nn,ana,#2\nn,ben,#1\n"})
+    EXPECT_THAT(Rankings(csv), Mentions({"ERROR", "--column rank=HEADER"})) << csv;
+  for (const char* csv : {"#,n,s\n1,ben,cai\n2,ana,\n",
+                          "School,Student,Position,Score\nn,ana,2,50\nn,ben,1,70\ns,cai,1,9\n",
+                          "School,Student,Rank,Overall rank\nn,ana,2,5\nn,ben,1,7\ns,cai,1,9\n"})
+    EXPECT_EQ(Rankings(csv), "n: ben ana; n: ben ana; s: cai") << csv;
 }
 
 TEST(RankingsTable, ABranchsOwnRowMayHaveItsRanking) {
