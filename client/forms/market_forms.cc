@@ -172,13 +172,4 @@ v1::Market ToColumns(const v1::Market& market) {
   return result;
 }
 
-v1::Market ToRows(const v1::Market& market) {
-  if (market.agent_blocks().empty()) return market;
-  v1::Market result = WithoutAgents(market);
-  AgentCursor cursor(market);
-  while (const v1::Agent* agent = cursor.Next()) *result.add_agents() = *agent;
-  ForEachHeldSeat(market, [&](const v1::HeldSeat& seat) { *result.add_held() = seat; });
-  return result;
-}
-
 }  // namespace slotmatch

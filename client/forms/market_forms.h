@@ -51,9 +51,6 @@ v1::Market WithoutAgents(const v1::Market& market);
 // `market` with its agents and their held seats in `agent_blocks`.
 v1::Market ToColumns(const v1::Market& market);
 
-// `market` with its agents in `agents`, and their seats in `held`.
-v1::Market ToRows(const v1::Market& market);
-
 }  // namespace slotmatch
 
 #endif  // SLOTMATCH_CLIENT_FORMS_MARKET_FORMS_H_

@@ -108,7 +108,7 @@ TEST(MarketForms, HeldSeatsChangeFormWithTheAgents) {
   EXPECT_THAT(columns.held(), testing::IsEmpty());
   EXPECT_THAT(columns.agent_blocks(0).held().rows(), ElementsAre(0, 2));
   EXPECT_THAT(columns.agent_blocks(0).held().slots(), ElementsAre(2, 0));
-  EXPECT_EQ(MarketToJson(ToRows(columns)), kPolicies);
+  EXPECT_EQ(MarketToJson(columns), kPolicies);
 
   *columns.add_held() = FromJson(R"({"held": [{"agent": "ben", "branch": "t"}]})").held(0);
   EXPECT_THAT(ToColumns(columns).agent_blocks(0).held().branches(), ElementsAre(0, 2, 1));
