@@ -64,7 +64,9 @@ std::vector<size_t> ChooseFamily(Header& header, const IdFinder& branches, const
     });
     return std::tuple(family.size() > 1, could_rank, SaysRanking(header.headings[family[0]]));
   };
-  std::ranges::stable_sort(families, std::greater(), weight);
+  std::ranges::sort(families, std::greater(), [&](const std::vector<size_t>& family) {
+    return std::pair(weight(family), ~family[0]);
+  });
   if (families.size() > 1 && families[1].size() > 1 && weight(families[0]) == weight(families[1])) {
     header.faults.push_back(absl::StrCat(
         "the rankings could be in the columns like ", Quote(header.headings[families[0][0]].text),
