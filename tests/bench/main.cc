@@ -1,9 +1,9 @@
 // The measurements that run.py composes. Each prints one JSON object, with times in milliseconds.
 //
 //   slotmatch-bench baseline SHAPE AGENTS
-//   slotmatch-bench write SHAPE AGENTS PREFIX         PREFIX.binpb, and its answer PREFIX.csv
-//   slotmatch-bench write SHAPE AGENTS PREFIX FORM    PREFIX.FORM: json, tables, by-branch,
-//   shuffled slotmatch-bench write POLICY AGENTS PREFIX        PREFIX.binpb and PREFIX.plain.binpb
+//   slotmatch-bench write SHAPE AGENTS PREFIX       PREFIX.binpb, and its answer PREFIX.csv
+//   slotmatch-bench write SHAPE AGENTS PREFIX FORM  PREFIX.FORM: json|tables|by-branch|shuffled
+//   slotmatch-bench write POLICY AGENTS PREFIX      PREFIX.binpb and PREFIX.plain.binpb
 //   slotmatch-bench solve FILE.binpb TIMES
 //   slotmatch-bench phases FILE.binpb
 //   slotmatch-bench flight HOST:PORT CALLERS CALLS
