@@ -27,8 +27,10 @@ void Inbox::Swap(Inbox& other) noexcept {
 
 void Inbox::MakeRoom(size_t more) {
   if (size_ + more <= capacity_) return;
-  // Spare room takes addresses, but no memory until it is written.
-  const size_t capacity = std::max(size_ + more, capacity_ + capacity_ / 2);
+  // Spare room is outside the memory budget. It takes no memory until it is written, but `ulimit`
+  // counts it. So a large block, which grows without being copied, gets little.
+  const size_t spare = std::max(std::min(capacity_ / 2, size_t{2} << 20), capacity_ / 16);
+  const size_t capacity = std::max(size_ + more, capacity_ + spare);
   data_ = static_cast<char*>(GrowLarge(data_, capacity_, size_, capacity, 1));
   capacity_ = capacity;
 }

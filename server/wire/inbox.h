@@ -30,6 +30,7 @@ class Inbox {
   // Adds to the last message.
   void Append(absl::string_view bytes);
 
+  size_t capacity() const { return capacity_; }
   size_t message_count() const { return starts_.size(); }
   absl::string_view message(size_t i) const {
     return {data_ + starts_[i], (i + 1 < starts_.size() ? starts_[i + 1] : size_) - starts_[i]};

@@ -137,6 +137,15 @@ TEST(Inbox, KeepsEveryMessageAsItGrows) {
   }
 }
 
+// A server under `ulimit` would otherwise run out of memory before a call reached its budget.
+TEST(Inbox, TakesLittleMoreThanWasAskedFor) {
+  Inbox inbox;
+  for (size_t asked = 1 << 20; asked <= 500 << 20; asked += 1 << 20) {
+    inbox.MakeRoom(asked);
+    ASSERT_LE(inbox.capacity(), asked + asked / 10 + (2 << 20));
+  }
+}
+
 // Other languages' encoders need not write fields in order, nor a message in one piece.
 TEST(Exchange, ReadsRowAgentsAsProtobufWould) {
   const std::string score = WrapAsField(
