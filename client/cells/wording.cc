@@ -23,9 +23,11 @@ absl::string_view TakeWord(absl::string_view& text) {
 
 constexpr int kHighest = 1000;
 
-// A number, or a word for one end of the numbers; otherwise 0.
+constexpr absl::string_view kWorst = "worst worse least low lowest last bottom weakest";
+
+// A number other than a year, or a word for one end of the numbers; otherwise 0.
 int NumberMeant(absl::string_view word) {
-  if (int number = 0; absl::SimpleAtoi(word, &number)) return number;
+  if (int number = 0; absl::SimpleAtoi(word, &number)) return number <= kHighest ? number : 0;
   if (HasWord(word, "high higher highest larger largest bigger biggest more")) return kHighest;
   return HasWord(word, "low lower lowest smaller smallest") ? 1 : 0;
 }
@@ -43,14 +45,14 @@ int BestNumber(absl::string_view text) {
     // "Your 3 best schools" and "1 to 3, best first" say nothing of which number is best.
     absl::string_view after = rest;
     const bool says = joined || !counts || TakeWord(after).empty();
-    if (number == 1 && says && HasWord(word, "worst least low lowest")) return kHighest;
-    if (number != 0 && says && HasWord(word, "best highest most")) return number;
+    if (number == 1 && says && HasWord(word, kWorst)) return kHighest;
+    if (number != 0 && says && HasWord(word, "best highest most strongest wins")) return number;
     if (number != 0 && joined && HasWord(word, "better high top favourite favorite first"))
       return number;
     if (joined && NumberMeant(word) != 0 && HasWord(last, "best most favourite favorite"))
       return NumberMeant(word);
     if (joined && NumberMeant(word) == 1 && HasWord(last, "worst least")) return kHighest;
-    counts = HasWord(previous, "your the top to") || NumberMeant(previous) == 1;
+    counts = HasWord(previous, "your the top to year grade") || NumberMeant(previous) == 1;
     last = word;
     joined = false;
   }
@@ -115,6 +117,26 @@ bool SoundsLikeRating(absl::string_view text) {
          HasWord(text,
                  "rate rating ratings points score scores stars weight utility bid tokens votes "
                  "strength punkte bewertung sterne puntos punti punteggio punten pontos");
+}
+
+bool LeavesOrderInDoubt(absl::string_view text) {
+  if (BestNumber(text) != 0) return false;
+  if (absl::StrContains(text, '=')) return true;
+  bool from_best = false;  // As in "best to worst".
+  absl::string_view previous;
+  for (absl::string_view word; !(word = TakeWord(text)).empty(); previous = word) {
+    if (AllDigits(previous) && HasWord(word, "is being means")) return true;
+    absl::string_view rest = text;
+    if (HasWord(TakeWord(rest), "school schools education secondary year round")) continue;
+    from_best |= HasWord(word, "best most first top favourite favorite");
+    if (from_best && HasWord(previous, "to")) continue;
+    if (HasWord(word, kWorst) ||
+        HasWord(word,
+                "higher highest lower larger largest bigger biggest smaller smallest descending "
+                "reverse reversed inverse inverted"))
+      return true;
+  }
+  return false;
 }
 
 bool SoundsLikeRank(absl::string_view text) {

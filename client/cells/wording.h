@@ -31,6 +31,10 @@ std::string WithoutPhrase(absl::string_view text, absl::string_view phrase);
 // Whether a heading or a cell says that more is better: "Points", "4 stars", "5 = best".
 bool SoundsLikeRating(absl::string_view text);
 
+// Whether it says which way the numbers run, in words that are not understood: "1 = meh",
+// "worst first".
+bool LeavesOrderInDoubt(absl::string_view text);
+
 // Whether it says that 1 is best: "Rank", "2nd", "Wunsch", "1 = best".
 bool SoundsLikeRank(absl::string_view text);
 

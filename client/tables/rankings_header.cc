@@ -39,6 +39,7 @@ void RefuseRivalOrders(Header& header, absl::FunctionRef<bool(size_t column)> is
         absl::StrCat("the order could be that of ",
                      rank == nullptr ? "the rows" : absl::StrCat("column ", Quote(rank->text)),
                      ", or of column ", Quote(other.text),
+                     SoundsLikeRating(other.wording()) ? ", whose highest seems best" : "",
                      "; pass --column rank=HEADER if the lowest is best, --ignore HEADER for ",
                      rank == nullptr ? "the rows' order" : "the one that is not the order",
                      ", or sort by the column in a rule"));

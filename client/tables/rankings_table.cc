@@ -294,9 +294,10 @@ class RankingsReader {
       findings_.Warn(table_.name, "the lowest number is read as the best, but the numbers run to ",
                      most, "; if these are scores, sort by them in an order_by");
     } else if (form == RankingsForm::kMatrix && MatrixMayHavePoints(table_, draft_)) {
-      findings_.Warn(table_.name,
-                     "its numbers are read as ranks, with 1 the best, but could be points; if they "
-                     "are ranks, say Rank in a header, and if not, sort by them in an order_by");
+      findings_.Warn(
+          table_.name,
+          "its numbers are read as ranks, with 1 the best, but could be points; if they "
+          "are ranks, say (1 = best) in the headers, and if not, sort by them in an order_by");
     } else if (named != nullptr && named->heading.by_numbers &&
                WordsAbout(*named, named->heading.wording()) != Words::kOfRanks) {
       findings_.Warn(table_.Place(*named),

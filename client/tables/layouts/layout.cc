@@ -95,11 +95,12 @@ bool SaysPoints(const Header& header, const std::vector<size_t>& columns, const 
 }
 
 Words WordsAbout(const Column& column, absl::string_view wording) {
+  if (LeavesOrderInDoubt(wording)) return Words::kUnknown;
   if (SoundsLikeRank(wording)) return Words::kOfRanks;
   bool unknown = !NameKey(wording).empty() && !IsWordFor("branch", wording);
   for (uint32_t entry = 1; entry < std::min<size_t>(column.entries(), 100); ++entry) {
     const absl::string_view cell = column.text(entry);
-    if (SoundsLikeRank(cell)) return Words::kOfRanks;
+    if (SoundsLikeRank(cell) && !LeavesOrderInDoubt(cell)) return Words::kOfRanks;
     unknown |= ParseRank(cell) && !NumberingOf(cell).letters.empty();
   }
   return unknown ? Words::kUnknown : Words::kNone;

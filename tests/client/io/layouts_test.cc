@@ -221,15 +221,21 @@ TEST(Layouts, OnlyWordsOfRankSettleWhichEndIsBest) {
         "Preference strength", "Rank (1 = worst)", "Priority (1 = lowest)",
         "Preference (1 = low; 3 = high)", "Rank (1 = least preferred)",
         "Preference (3 most preferred)", "Preference (most preferred = 3)",
-        "Rank 1 (worst) to 3 (best)", "Rank 1 to 3 (best)", "Rank 1-3 (3 best please)"})
+        "Rank 1 (worst) to 3 (best)", "Rank 1 to 3 (best)", "Rank 1-3 (3 best please)",
+        "Rank (1 = last choice)", "Preference (3 = strongest)", "Priority (highest number wins)",
+        "Rank (1 = bottom)", "Rank (lower is worse)"})
     EXPECT_THAT(Describe(grid(words)), Mentions({"ERROR", "--layout ratings"})) << words;
-  for (const char* words :
-       {"Interest (1 = no interest)", "How good a place is it", "First impression"})
+  for (const char* words : {"Interest (1 = no interest)", "How good a place is it",
+                            "First impression", "Rank (1 = meh)", "Rang (1 = schlechteste)",
+                            "Rank (1 means no thanks)", "Rank (worst first)", "Rank (best last)",
+                            "Preference (least to most)", "Rank in reverse order"})
     EXPECT_THAT(grid(words)->warnings, Contains(Mentions({"could be points"}))) << words;
   for (const char* words :
        {"1 = favourite", "Lowest is best", "Priorität", "School", "Rank your 3 favourite schools",
         "Rank your 3 best schools", "Rank 1 to 3 (best to worst)", "Rank (1-3; best first)",
-        "Priority (3 = lowest; 1 = highest)", "Priority (1 = high)", "Position at"})
+        "Priority (3 = lowest; 1 = highest)", "Priority (1 = high)", "Position at",
+        "Choice for 2027 (best first)", "Year 7 most preferred school rank", "Lower school choice",
+        "High school choice", "Rank from most to least preferred"})
     EXPECT_THAT(grid(words)->warnings, ::testing::IsEmpty()) << words;
   EXPECT_THAT(ReadStudents("agent,North,South\nana,2 (fine),1 (poor)\n")->warnings,
               Contains(Mentions({"could be points"})));
@@ -238,6 +244,14 @@ TEST(Layouts, OnlyWordsOfRankSettleWhichEndIsBest) {
                            "agent,Interest [First Choice Academy],Interest [South]\nana,2,1\n"}})
                   ->warnings,
               Contains(Mentions({"could be points"})));
+}
+
+TEST(Layouts, AChoiceColumnWhoseLegendIsNotUnderstoodDrawsAWarning) {
+  for (const char* words : {"Rank (1 = meh)", "Choice (worst to best)"}) {
+    EXPECT_THAT(ReadStudents(absl::StrCat("agent,School,", words, "\nana,North,2\nana,South,1\n"))
+                    ->warnings,
+                Contains(Mentions({words, "read as ranks"})));
+  }
 }
 
 TEST(Layouts, ACellsWordsMaySayThatOneIsWorst) {

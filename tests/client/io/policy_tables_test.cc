@@ -121,6 +121,8 @@ TEST(RankingsTable, ScoresAreNotTakenForRanksInSilence) {
 
 TEST(RankingsTable, NumbersFromOneUnderAnUnknownWordDrawAWarning) {
   for (const char* csv : {"branch,Poeng,agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
+                          "branch,Rank (worst first),agent\nn,2,ana\nn,1,ben\ns,1,cai\n",
+                          "agent,Rank (1 = meh) n,Rank (1 = meh) s\nana,2,\nben,1,\ncai,,1\n",
                           "agent,Poeng n,Poeng s\nana,2,\nben,1,\ncai,,1\n"}) {
     EXPECT_THAT(ReadWith({{"rankings.csv", csv}})->warnings,
                 Contains(Mentions({"could be points"})))
@@ -139,6 +141,8 @@ TEST(RankingsTable, PointsAreRefused) {
                 Mentions({"ERROR", "the highest may be best"}))
         << words;
   }
+  EXPECT_THAT(Rankings("branch,Rank (1 = last),agent\nn,1,ana\nn,2,ben\n"),
+              Mentions({"ERROR", "highest seems best"}));
   EXPECT_THAT(Rankings("branch,rank,agent\nn,1 star,ana\nn,2 stars,ben\n"),
               Mentions({"ERROR", "the highest may be best"}));
   for (const char* csv : {"agent,n,s\nana,1,\nben,98,\ncai,,50\n",
