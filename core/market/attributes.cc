@@ -81,8 +81,7 @@ Column* Attributes::Open(Scope scope, size_t begin, size_t end, absl::string_vie
   if (attribute == nullptr || attribute->name != name) attribute = Find(name, path);
   if (attribute == nullptr) return nullptr;
   if (begin < attribute->rows_done[at]) {
-    draft_.Reject(path(), absl::StrCat(Quote(name), " is given twice",
-                                       name == attribute->name ? "" : "; names ignore case"));
+    draft_.Reject(path(), absl::StrCat(Quote(name), " is given twice; names ignore case"));
     return nullptr;
   }
   attribute->rows_done[at] = end;

@@ -52,7 +52,7 @@ TEST(Market, FaultsInAttributes) {
   ExpectFault([](auto& m) { m.agents[1].attributes["score"] = HUGE_VAL; },
               "agents[1].attributes[\"score\"]", "finite");
   ExpectFault([](auto& m) { m.agents[1].attributes["Score"] = 3.0; },
-              "agents[1].attributes[\"score\"]", "given twice");
+              "agents[1].attributes[\"score\"]", "given twice; names ignore case");
   ExpectFault([](auto& m) { m.agents[1].preferences[0].attributes["Terms"] = 3.0; },
               "agents[1].preferences[0].attributes[\"Terms\"]", "reserved");
 }
