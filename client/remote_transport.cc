@@ -171,8 +171,12 @@ class Attempt : public google::protobuf::io::CopyingOutputStream {
     const bool reset = (status.error_code() == grpc::CANCELLED && !Cancelled()) ||
                        absl::StrContains(status.error_message(), "Received RST_STREAM") ||
                        status.error_message() == "Stream removed";
-    if (reset && status.error_code() != grpc::INVALID_ARGUMENT)
-      return absl::UnavailableError("the call was cut off: " + status.error_message());
+    if (reset && status.error_code() != grpc::INVALID_ARGUMENT) {
+      return absl::UnavailableError(absl::StrCat(
+          "the call was cut off: ", status.error_message(),
+          gave_a_piece_ ? "; if the answer was read slowly, raise the server's --stall-timeout"
+                        : ""));
+    }
     return FromWireError({static_cast<absl::StatusCode>(status.error_code()),
                           status.error_message(), status.error_details()});
   }

@@ -235,6 +235,15 @@ class Pieces(unittest.TestCase):
             eventually(lambda: server.metric("slotmatch_workers_busy") == 0)
             self.assertIn(failure(list, answer).code(), (Code.DEADLINE_EXCEEDED, Code.CANCELLED))
 
+    def test_a_command_whose_output_is_not_read_names_the_stall_timeout(self):
+        path = saved(queue(20_000, 1000), ".binpb")
+        with Server("--stall-timeout", "1s") as server:
+            with subprocess.Popen([BUILD / "bin/slotmatch", "explain", path, "--everyone", "--format", "csv", "--server", server.address],
+                                  stdout=subprocess.PIPE, stderr=subprocess.PIPE) as command:
+                eventually(lambda: server.log("call"))
+                self.assertIn(b"stall-timeout", command.communicate(timeout=120)[1])
+            self.assertEqual(command.returncode, 3)
+
     def test_a_full_disk_ends_the_call(self):
         path = saved(queue(20_000, 1000), ".binpb")
         with Server() as server:
