@@ -46,5 +46,6 @@ if(NOT SLOTMATCH_SANITIZE)
   find_library(SLOTMATCH_JEMALLOC jemalloc REQUIRED)
   target_link_libraries(slotmatch PRIVATE ${SLOTMATCH_JEMALLOC})
 endif()
-# CLI11 is slow to optimise, and runs once.
-set_source_files_properties(cli/arguments.cc PROPERTIES COMPILE_OPTIONS -O0)
+# CLI11 is slow to compile, so its one user is a job of its own. It must still be optimised: the linker
+# gives its copies of std::string's functions to the whole program.
+set_source_files_properties(cli/arguments.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
