@@ -45,7 +45,7 @@ def policies(runs: int, names: list[str]) -> None:
     for name in names or POLICIES:
         label, agents = POLICIES[name]
         pair = markets(name, agents)
-        each = medians(min(runs, 3), lambda: measure(*pair, agents))
+        each = medians(runs, lambda: measure(*pair, agents))
         if name == "fallback" and each["fallback"] < 0.045 * agents:
             sys.exit(f"the fallback placed only {each['fallback']:,} agents")
         row([label, f"{agents:,}", f"{ms(each['plain'])}, {each['plain_peak']:.0f} MB", f"{ms(each['solve'])}, {each['peak']:.0f} MB", f"{each['ratio']:.2f} ×"])
