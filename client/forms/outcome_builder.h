@@ -24,6 +24,13 @@ class OutcomeBuilder {
   void Add(absl::string_view agent, absl::string_view branch, absl::string_view terms,
            absl::string_view slot, uint32_t choice);
 
+  // Readies the cache for a seat at the branch in this position, if there is one.
+  void Prefetch(uint32_t branch) const {
+    if (branch >= first_group_.size() - 1) return;
+    __builtin_prefetch(branch_ids_[branch].data());
+    __builtin_prefetch(groups_.data() + first_group_[branch]);
+  }
+
   // Sets `assignments` or `compact`.
   void MoveTo(v1::Outcome& outcome);
 

@@ -92,6 +92,11 @@ absl::StatusOr<v1::Outcome> ReadOutcomeTable(Sheet sheet, const v1::Market& mark
   v1::Outcome outcome;
   OutcomeBuilder seats(market);
   for (size_t row = 0; row < table->size(); ++row) {
+    // Rows name branches in no order. Fetched many at once, their cache misses overlap.
+    if (constexpr size_t kBatch = 64; row % kBatch == 0) {
+      for (size_t next = row; next < std::min(row + kBatch, table->size()); ++next)
+        seats.Prefetch(branches.Prefetch(next));
+    }
     const absl::string_view agent = agents(row), branch = branches(row);
     if (row + 1 == table->size() && IsTotalLabel(agent) && !agents.Knows(agent)) {
       findings.Warn(table->Place(row), "skipped the ", Quote(agent), " row");

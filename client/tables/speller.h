@@ -33,6 +33,14 @@ class Speller {
     indexed_ = false;
   }
 
+  // Readies the cache for a row that is soon to be read. Returns the place of its id among those
+  // known, or kNone if no row has had that text yet.
+  uint32_t Prefetch(size_t row) const {
+    const uint32_t number = column_ == nullptr ? kNone : numbers_[column_->codes[row]];
+    if (number != kNone) __builtin_prefetch(known_.ids[number].data());
+    return number;
+  }
+
   // Valid until the next call.
   absl::string_view operator()(size_t row) {
     if (column_ == nullptr) return "";
