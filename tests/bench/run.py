@@ -1,7 +1,6 @@
 """Measures slotmatch beside the baseline, and prints the tables of docs/performance.md.
 
-Times are medians. Each run of slotmatch alternates with a run of what it is compared to, and its
-answer is checked against the baseline's.
+That page gives each part's method. A solve's CSV is checked against the baseline's answer.
 """
 import argparse
 import re
