@@ -80,6 +80,16 @@ void Write(const std::string& shape, int agents, const std::string& prefix,
   WriteAnswer(plain, prefix + ".csv");
 }
 
+// Of this program alone. What getrusage gives is never under the peak of the one that started it.
+double PeakMegabytes() {
+  std::ifstream status("/proc/self/status");
+  double kibibytes = 0;
+  for (std::string word; status >> word && word != "VmHWM:";) {
+  }
+  Require(static_cast<bool>(status >> kibibytes), "cannot read the peak memory");
+  return kibibytes * 1024 / 1e6;
+}
+
 // The mean time of a call in this process, from a request to a checked, compact outcome.
 void SolveInProcess(const std::string& path, int times) {
   v1::SolveRequest request;
@@ -93,6 +103,7 @@ void SolveInProcess(const std::string& path, int times) {
   Stopwatch watch;
   watch.Put("solve", absl::ToDoubleMilliseconds(absl::Now() - start) / times);
   watch.Put("fallback", summary.origins().fallback());
+  watch.Put("peak", PeakMegabytes());
 }
 
 // The steps of a solve in the command's own process, one by one.

@@ -1,10 +1,9 @@
 """Times each policy beside the plain solve of the same market."""
-import json
 import sys
 from pathlib import Path
 
-from tools import BENCH, MILLION, OUT, command, market, medians, row, table
-from harness import SCRATCH, peak_of  # After tools, which finds it.
+from tools import MILLION, bench, command, market, medians, row, table
+from harness import SCRATCH  # After tools, which finds it.
 
 POLICIES = {
     "second-round": ("A second round after 5% withdraw", MILLION),
@@ -29,9 +28,7 @@ def markets(name: str, agents: int) -> tuple[Path, Path]:
 
 
 def solve_in_process(path: Path, agents: int) -> dict[str, float]:
-    with OUT.open("w") as out:
-        _, peak = peak_of(BENCH, "solve", path, 2000 if agents < 1000 else 1, stdout=out)
-    return {**json.loads(OUT.read_text()), "peak": peak / 1e6}
+    return bench("solve", path, 2000 if agents < 1000 else 1)
 
 
 def policies(runs: int, names: list[str]) -> None:
