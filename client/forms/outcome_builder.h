@@ -7,6 +7,7 @@
 
 #include "absl/strings/string_view.h"
 #include "client/forms/agent_view.h"
+#include "core/base/prefetch.h"
 #include "core/market/id_table.h"
 #include "slotmatch/v1/outcome.pb.h"
 
@@ -27,8 +28,8 @@ class OutcomeBuilder {
   // Readies the cache for a seat at the branch in this position, if there is one.
   void Prefetch(uint32_t branch) const {
     if (branch >= first_group_.size() - 1) return;
-    __builtin_prefetch(branch_ids_[branch].data());
-    __builtin_prefetch(groups_.data() + first_group_[branch]);
+    PrefetchLine(branch_ids_[branch].data());
+    PrefetchLine(groups_.data() + first_group_[branch]);
   }
 
   // Sets `assignments` or `compact`.

@@ -12,6 +12,7 @@
 #include "absl/hash/hash.h"
 #include "absl/strings/string_view.h"
 #include "core/base/large_vector.h"
+#include "core/base/prefetch.h"
 
 namespace slotmatch::tables {
 
@@ -54,23 +55,23 @@ class TextIndex {
     uint32_t hashes[kBatch];
     for (size_t i = 0; i < texts.size(); ++i) {
       hashes[i] = Hash(texts[i]);
-      __builtin_prefetch(&slots_[hashes[i] & mask]);
+      PrefetchLine(&slots_[hashes[i] & mask]);
     }
     for (size_t i = 0; i < texts.size(); ++i) {
       size_t at = hashes[i] & mask;
       while (slots_[at] != 0 && slots_[at] >> 32 != hashes[i]) at = (at + 1) & mask;
       numbers[i] = static_cast<uint32_t>(slots_[at]);
-      __builtin_prefetch(&ends_[numbers[i]]);
+      PrefetchLine(&ends_[numbers[i]]);
     }
     for (size_t i = 0; i < texts.size(); ++i)
-      __builtin_prefetch(chars_.data() + ends_[numbers[i]] - (numbers[i] != 0));
+      PrefetchLine(chars_.data() + ends_[numbers[i]] - (numbers[i] != 0));
     for (size_t i = 0; i < texts.size(); ++i)
       numbers[i] = static_cast<uint32_t>(slots_[Probe(texts[i], hashes[i])]) - 1;
   }
 
   // Readies the cache for a Find or an Intern of `text` that is soon to come.
   void Prefetch(absl::string_view text) const {
-    __builtin_prefetch(&slots_[Hash(text) & (slots_.size() - 1)]);
+    PrefetchLine(&slots_[Hash(text) & (slots_.size() - 1)]);
   }
 
   // The number of `text`, which is added if it is new.

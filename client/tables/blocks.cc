@@ -6,6 +6,7 @@
 #include "client/forms/block_builder.h"
 #include "client/forms/held_seats.h"
 #include "client/sheets/threads.h"
+#include "core/base/prefetch.h"
 
 namespace slotmatch::tables {
 namespace {
@@ -17,7 +18,7 @@ void AddColumn(const Attribute& attribute, uint32_t first, uint32_t last, Column
   const auto each_row = [&](const auto& add) {
     for (uint32_t i = first; i < last; ++i) {
       if (i + 32 < last && attribute.Row(i + 32) != kNone)
-        __builtin_prefetch(&values.column->codes[attribute.Row(i + 32)]);
+        PrefetchLine(&values.column->codes[attribute.Row(i + 32)]);
       if (const uint32_t row = attribute.Row(i); row != kNone && values.Has(row))
         add(i - first, row);
     }

@@ -12,6 +12,7 @@
 #include "client/sheets/csv_writer.h"
 #include "client/tables/ids.h"
 #include "client/tables/table.h"
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -37,7 +38,7 @@ class Speller {
   // known, or kNone if no row has had that text yet.
   uint32_t Prefetch(size_t row) const {
     const uint32_t number = column_ == nullptr ? kNone : numbers_[column_->codes[row]];
-    if (number != kNone) __builtin_prefetch(known_.ids[number].data());
+    if (number != kNone) PrefetchLine(known_.ids[number].data());
     return number;
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -32,7 +33,7 @@ void Column::AddId(absl::string_view cell) {
 }
 
 void Column::AddShortLater(absl::string_view cell) {
-  __builtin_prefetch(LineOf(BytesOf(cell)));
+  PrefetchLine(LineOf(BytesOf(cell)));
   Wait(cell);
 }
 
