@@ -6,8 +6,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <array>
+#include <atomic>
 #include <cerrno>
 
+#include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
 
 namespace slotmatch {
@@ -15,6 +18,13 @@ namespace {
 
 // Anyone can have a connection closed, so the descriptors that this holds are bounded.
 constexpr size_t kMostLingering = 128;
+
+// How long our direction stays open after a call. Callers that got a GOAWAY close first.
+constexpr absl::Duration kTimeToCloseFirst = absl::Seconds(5);
+
+// By the caller's port alone, which needs no lock and cannot grow. A mark that another host set, or
+// that a reset connection left, costs a caller no more than the wait above.
+std::array<std::atomic<bool>, 1 << 16> carried_a_call;
 
 struct LingeringPorts {
   std::mutex mutex;
@@ -27,13 +37,11 @@ LingeringPorts& Ports() {
   return *ports;
 }
 
-// Our port of a TCP connection, or 0.
-int LocalPort(int descriptor) {
+// The port of one end of a TCP connection, by getsockname() or getpeername(), or 0.
+int PortOf(int descriptor, int (*get_name)(int, sockaddr*, socklen_t*)) {
   sockaddr_in6 address{};  // The port is where it is in sockaddr_in.
   socklen_t size = sizeof address;
-  auto* generic = reinterpret_cast<sockaddr*>(&address);
-  if (getpeername(descriptor, generic, &size) != 0 || getsockname(descriptor, generic, &size) != 0)
-    return 0;
+  if (get_name(descriptor, reinterpret_cast<sockaddr*>(&address), &size) != 0) return 0;
   const bool is_ip = address.sin6_family == AF_INET || address.sin6_family == AF_INET6;
   return is_ip ? ntohs(address.sin6_port) : 0;
 }
@@ -69,16 +77,27 @@ bool LingeringClose::has_sockets() const {
   return !sockets_.empty();
 }
 
+void LingeringClose::NoteCall(absl::string_view peer) {
+  size_t port = 0;
+  if (absl::SimpleAtoi(peer.substr(peer.rfind(':') + 1), &port) && port < carried_a_call.size())
+    carried_a_call[port].store(true, std::memory_order_relaxed);
+}
+
 bool LingeringClose::Take(int descriptor) {
-  const int port = LocalPort(descriptor);
+  const int port = PortOf(descriptor, getsockname), callers_port = PortOf(descriptor, getpeername);
+  if (callers_port == 0) return false;
   const std::lock_guard ports_lock(Ports().mutex);
   for (LingeringClose* each : Ports().all) {
     if (each->port_ != port) continue;
+    const bool answered = carried_a_call[callers_port].exchange(false, std::memory_order_relaxed);
     const std::lock_guard lock(each->mutex_);
     if (each->sockets_.size() >= kMostLingering || CallerHasClosed(descriptor)) return false;
     const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
-    if (copy >= 0) each->sockets_.push_back({copy, absl::Now() + each->patience_});
-    return copy >= 0;
+    if (copy < 0) return false;
+    const absl::Time now = absl::Now();
+    each->sockets_.push_back(
+        {copy, answered ? now + kTimeToCloseFirst : now, now + each->patience_});
+    return true;
   }
   return false;
 }
@@ -87,7 +106,13 @@ void LingeringClose::Watch(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
     absl::SleepFor(absl::Milliseconds(20));
     const std::lock_guard lock(mutex_);
-    std::erase_if(sockets_, [now = absl::Now()](const Socket& socket) {
+    const absl::Time now = absl::Now();
+    for (Socket& socket : sockets_) {
+      if (now < socket.end_ours) continue;
+      shutdown(socket.descriptor, SHUT_WR);
+      socket.end_ours = absl::InfiniteFuture();
+    }
+    std::erase_if(sockets_, [now](const Socket& socket) {
       if (now < socket.expiry && !CallerHasClosed(socket.descriptor)) return false;
       close(socket.descriptor);
       return true;
@@ -98,6 +123,6 @@ void LingeringClose::Watch(const std::stop_token& stop) {
 }  // namespace slotmatch
 
 extern "C" int shutdown(int descriptor, int how) noexcept {
-  if (how == SHUT_RDWR && slotmatch::LingeringClose::Take(descriptor)) how = SHUT_WR;
+  if (how == SHUT_RDWR && slotmatch::LingeringClose::Take(descriptor)) return 0;
   return static_cast<int>(syscall(SYS_shutdown, descriptor, how));
 }

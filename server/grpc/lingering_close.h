@@ -5,6 +5,7 @@
 #include <thread>
 #include <vector>
 
+#include "absl/strings/string_view.h"
 #include "absl/time/time.h"
 
 namespace slotmatch {
@@ -15,8 +16,12 @@ namespace slotmatch {
 // directions once the kernel has the last byte. The caller's next WINDOW_UPDATE then draws a TCP
 // reset, which destroys what it has not read: behind a proxy, often any answer of over 16 KiB.
 // gRPC has no setting or hook for this. So lingering_close.cc defines shutdown() in place of the C
-// library's. For this port's connections it shuts only our direction, and keeps a copy of the
-// descriptor, which a thread reads until the caller closes too. Other sockets are not affected.
+// library's. For this port's connections it keeps a copy of the descriptor, which a thread reads
+// until the caller closes too. Other sockets are not affected.
+//
+// Even our own direction stays open for a while, since nginx drops an answer if it finds the
+// connection's end before it has replied to a PING. A connection that never carried a call, such as
+// a refused handshake, has no answer to lose, and its caller is told at once.
 class LingeringClose {
  public:
   // A caller has `patience` to close.
@@ -25,12 +30,16 @@ class LingeringClose {
 
   bool has_sockets() const;
 
+  // Notes that the connection from `peer`, which ends in ":PORT", has carried a call.
+  static void NoteCall(absl::string_view peer);
+
   // For shutdown(). Returns whether the socket is one of ours, and now lingers.
   static bool Take(int descriptor);
 
  private:
   struct Socket {
     int descriptor;
+    absl::Time end_ours;  // When to shut our direction. InfiniteFuture() once that is done.
     absl::Time expiry;
   };
 

@@ -4,6 +4,7 @@
 #include "core/base/status_macros.h"
 #include "server/admission/headers.h"
 #include "server/admission/passage.h"
+#include "server/grpc/lingering_close.h"
 #include "server/grpc/reflection.h"
 #include "server/wire/exchange.h"
 
@@ -31,13 +32,13 @@ grpc::ByteBuffer ToBuffer(std::string bytes) {
 // gRPC owns a reactor until OnDone(). Once `finished_` is set, no operation is started.
 class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
  public:
-  Reactor(grpc::GenericCallbackServerContext& context, Dispatcher& dispatcher)
+  Reactor(grpc::GenericCallbackServerContext& context, Dispatcher& dispatcher, std::string peer)
       : Passage(dispatcher, {.protocol = "grpc",
                              .method = MethodAt(context.method()),
                              .reflection = IsReflection(context.method()),
                              .request_id = Metadata(context, "x-request-id"),
                              .traceparent = Metadata(context, "traceparent"),
-                             .peer = context.peer()}),
+                             .peer = std::move(peer)}),
         context_(context),
         dispatcher_(dispatcher),
         reflection_(IsReflection(context.method())) {}
@@ -219,7 +220,9 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
 
 grpc::ServerGenericBidiReactor* StartCall(grpc::GenericCallbackServerContext& context,
                                           Dispatcher& dispatcher) {
-  const auto reactor = std::make_shared<Reactor>(context, dispatcher);
+  std::string peer = context.peer();
+  LingeringClose::NoteCall(peer);
+  const auto reactor = std::make_shared<Reactor>(context, dispatcher, std::move(peer));
   reactor->Begin();
   return reactor.get();
 }

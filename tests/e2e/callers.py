@@ -3,6 +3,7 @@ import base64
 import contextlib
 import json
 import os
+import signal
 import socket
 import subprocess
 import threading
@@ -39,6 +40,15 @@ def running(*command, **options):
 
 
 @contextlib.contextmanager
+def paused(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+@contextlib.contextmanager
 def haproxy(one, two):
     """The shipped configuration before two servers. Gives its gRPC and HTTP addresses."""
     env = {"FRONT": free_address(), "REPLICA_1": one.address, "REPLICA_2": two.address}
@@ -51,16 +61,16 @@ def haproxy(one, two):
 
 @contextlib.contextmanager
 def nginx(one, two):
-    """The same for nginx, which has only a gRPC address."""
+    """The same for nginx. Gives its one address, which is gRPC's, and its process."""
     folder, front = scratch(), free_address()
     shipped = (ROOT / "deploy/nginx/slotmatch.conf").read_text()
     for port, address in (50051, front), (50061, one.address), (50062, two.address):
         shipped = shipped.replace(f"127.0.0.1:{port}", address)
     paths = "".join(f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (folder / "conf").write_text(f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ access_log off; {paths}\n{shipped}}}")
-    with running("/usr/sbin/nginx", "-e", folder / "log", "-c", folder / "conf"):
+    with running("/usr/sbin/nginx", "-e", folder / "log", "-c", folder / "conf") as process:
         eventually(lambda: is_listening(front))
-        yield front, None
+        yield front, process
 
 
 @contextlib.contextmanager

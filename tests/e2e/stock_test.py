@@ -12,10 +12,11 @@ import threading
 import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
 
 import grpc
 
-from callers import HTTP, SERVICE, haproxy, is_listening, nginx, open_stream, running
+from callers import HTTP, SERVICE, haproxy, is_listening, nginx, open_stream, paused, running
 from harness import (BUILD, EXAMPLES, ROOT, STUBS, Code, Server, api, detail, eventually, example, failure, free_address, is_serving, queue,
                      scratch, slotmatch, stub_of)
 
@@ -169,6 +170,26 @@ class Rollouts(unittest.TestCase):
                     server.process.terminate()
                     eventually(lambda: not is_listening(server.address))
                 self.assertEqual(sum(len(part.piece.outcome.assignments) for part in call), agents // 2)
+
+    def test_a_busy_nginx_passes_on_the_last_answer(self):
+        """It drops an answer that it reads in one go with a PING and the connection's end."""
+        with Server() as server, nginx(server, server) as (front, proxy), grpc.insecure_channel(front) as channel:
+            pieces = SimpleQueue()
+            self.addCleanup(pieces.put, None)
+            call = stub_of(channel).SolveStream(iter(pieces.get, None), timeout=120)
+            pieces.put(api.SolveStreamRequest(piece=FLIGHT))
+            eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
+            server.process.terminate()
+            eventually(lambda: not is_listening(server.address))
+            time.sleep(0.5)  # gRPC answers data that follows a pause with a PING.
+            with paused(server.process):
+                pieces.put(api.SolveStreamRequest(piece={}))
+                pieces.put(None)
+                time.sleep(0.2)
+                with paused(proxy):
+                    server.process.send_signal(signal.SIGCONT)
+                    time.sleep(0.3)
+            self.assertEqual([part.piece.outcome.summary.matched for part in call], [5])
 
     def test_an_idle_caller_moves_too(self):
         with Server() as one, Server() as two, grpc.insecure_channel(f"ipv4:{one.address},{two.address}") as channel:
