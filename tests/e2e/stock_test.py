@@ -164,7 +164,8 @@ class Rollouts(unittest.TestCase):
         for proxy, agents in [(haproxy, 100), (haproxy, 100), (haproxy, 6000), (nginx, 6000)] * 2:
             request = api.SolveRequest(market=queue(agents))
             request.market.branches[0].id = "b" * 1000
-            with Server() as server, proxy(server, server) as (front, _), grpc.insecure_channel(front) as channel:
+            with (self.subTest(proxy.__name__, agents=agents), Server() as server, proxy(server, server) as (front, _),
+                  grpc.insecure_channel(front) as channel):
                 with open_stream(stub_of(channel), {"piece": request}) as call:
                     eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
                     server.process.terminate()
