@@ -85,7 +85,7 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
   void TurnAway() override {
     if (dispatcher_ == nullptr) return;
     if (SendGoaway(*server_)) {
-      idle_callers_until_ = absl::Now() + kTimeToSeeGoaway;
+      await_callers_until_ = absl::Now() + kTimeToSeeGoaway;
       return;
     }
     const absl::Time deadline =
@@ -94,7 +94,11 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
   }
 
   bool HasCallers() override {
-    return (absl::Now() < idle_callers_until_ && HasConnections(*server_)) ||
+    // A call ends before gRPC closes its connection, and only then does the connection linger.
+    if (await_callers_until_ && dispatcher_->in_flight() > 0)
+      await_callers_until_ = absl::Now() + kTimeToSeeGoaway;
+    return (await_callers_until_ && absl::Now() < *await_callers_until_ &&
+            HasConnections(*server_)) ||
            (closing_ && closing_->has_sockets());
   }
 
@@ -108,7 +112,7 @@ class GrpcDoor final : public Door, private grpc::CallbackGenericService {
   Dispatcher* const dispatcher_;
   std::unique_ptr<grpc::Server> server_;
   int port_ = 0;
-  absl::Time idle_callers_until_ = absl::InfinitePast();
+  std::optional<absl::Time> await_callers_until_;  // Set once GOAWAY is sent.
   std::optional<LingeringClose> closing_;
   std::jthread shutdown_;
 };

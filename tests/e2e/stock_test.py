@@ -192,6 +192,18 @@ class Rollouts(unittest.TestCase):
                     time.sleep(0.3)
             self.assertEqual([part.piece.outcome.summary.matched for part in call], [5])
 
+    def test_a_drain_waits_for_the_caller_of_a_late_call(self):
+        """The call ends over 6 s after the GOAWAY, on a connection that gRPC has yet to close."""
+        with Server("--time-limit", "7s") as server, nginx(server, server) as (front, proxy), grpc.insecure_channel(front) as channel:
+            with open_stream(stub_of(channel), {"piece": FLIGHT}) as call:
+                eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
+                with paused(proxy):
+                    server.process.terminate()
+                    eventually(lambda: server.log("call"))
+                    time.sleep(3.5)  # Its status waits 2 s for the upload's end.
+                    self.assertIsNone(server.process.poll())
+                self.assertIn("time-limit", failure(list, call).details())
+
     def test_an_idle_caller_moves_too(self):
         with Server() as one, Server() as two, grpc.insecure_channel(f"ipv4:{one.address},{two.address}") as channel:
             stub_of(channel).Solve(FLIGHT)
