@@ -89,6 +89,7 @@ class Passage : public LiveCall, public std::enable_shared_from_this<Passage> {
   bool writing() const { return writing_; }
   const Method* method() const { return method_; }
   const std::string& request_id() const { return request_id_; }
+  const std::string& peer() const { return peer_; }
   const Server::Options& options() const { return dispatcher_.options(); }
   // The request so far. It is the worker's once the call is queued.
   Inbox& inbox() { return inbox_; }

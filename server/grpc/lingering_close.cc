@@ -6,6 +6,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
@@ -19,12 +20,13 @@ namespace {
 // Anyone can have a connection closed, so the descriptors that this holds are bounded.
 constexpr size_t kMostLingering = 128;
 
-// How long our direction stays open after a call. Callers that got a GOAWAY close first.
+// How long our direction outlasts gRPC's close of a connection that carried an answer. Most callers
+// close first, but HAProxy waits this out on its idle connections.
 constexpr absl::Duration kTimeToCloseFirst = absl::Seconds(5);
 
-// By the caller's port alone, which needs no lock and cannot grow. A mark that another host set, or
-// that a reset connection left, costs a caller no more than the wait above.
-std::array<std::atomic<bool>, 1 << 16> carried_a_call;
+// By the caller's port alone, which needs no lock and cannot grow. A stale mark costs a caller the
+// wait above. Another host's connection from the same port may clear one, so each answer sets it.
+std::array<std::atomic<bool>, 1 << 16> carried_an_answer;
 
 struct LingeringPorts {
   std::mutex mutex;
@@ -77,10 +79,10 @@ bool LingeringClose::has_sockets() const {
   return !sockets_.empty();
 }
 
-void LingeringClose::NoteCall(absl::string_view peer) {
+void LingeringClose::NoteAnswer(absl::string_view peer) {
   size_t port = 0;
-  if (absl::SimpleAtoi(peer.substr(peer.rfind(':') + 1), &port) && port < carried_a_call.size())
-    carried_a_call[port].store(true, std::memory_order_relaxed);
+  if (absl::SimpleAtoi(peer.substr(peer.rfind(':') + 1), &port) && port < carried_an_answer.size())
+    carried_an_answer[port].store(true, std::memory_order_relaxed);
 }
 
 bool LingeringClose::Take(int descriptor) {
@@ -89,14 +91,15 @@ bool LingeringClose::Take(int descriptor) {
   const std::lock_guard ports_lock(Ports().mutex);
   for (LingeringClose* each : Ports().all) {
     if (each->port_ != port) continue;
-    const bool answered = carried_a_call[callers_port].exchange(false, std::memory_order_relaxed);
+    const bool answered =
+        carried_an_answer[callers_port].exchange(false, std::memory_order_relaxed);
     const std::lock_guard lock(each->mutex_);
     if (each->sockets_.size() >= kMostLingering || CallerHasClosed(descriptor)) return false;
     const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
     if (copy < 0) return false;
     const absl::Time now = absl::Now();
-    each->sockets_.push_back(
-        {copy, answered ? now + kTimeToCloseFirst : now, now + each->patience_});
+    const absl::Time end_ours = answered ? now + kTimeToCloseFirst : now;
+    each->sockets_.push_back({copy, end_ours, std::max(end_ours, now + each->patience_)});
     return true;
   }
   return false;

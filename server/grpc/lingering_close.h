@@ -30,8 +30,8 @@ class LingeringClose {
 
   bool has_sockets() const;
 
-  // Notes that the connection from `peer`, which ends in ":PORT", has carried a call.
-  static void NoteCall(absl::string_view peer);
+  // Notes that the connection from `peer`, which ends in ":PORT", is about to carry a call's end.
+  static void NoteAnswer(absl::string_view peer);
 
   // For shutdown(). Returns whether the socket is one of ours, and now lingers.
   static bool Take(int descriptor);

@@ -32,13 +32,13 @@ grpc::ByteBuffer ToBuffer(std::string bytes) {
 // gRPC owns a reactor until OnDone(). Once `finished_` is set, no operation is started.
 class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
  public:
-  Reactor(grpc::GenericCallbackServerContext& context, Dispatcher& dispatcher, std::string peer)
+  Reactor(grpc::GenericCallbackServerContext& context, Dispatcher& dispatcher)
       : Passage(dispatcher, {.protocol = "grpc",
                              .method = MethodAt(context.method()),
                              .reflection = IsReflection(context.method()),
                              .request_id = Metadata(context, "x-request-id"),
                              .traceparent = Metadata(context, "traceparent"),
-                             .peer = std::move(peer)}),
+                             .peer = context.peer()}),
         context_(context),
         dispatcher_(dispatcher),
         reflection_(IsReflection(context.method())) {}
@@ -102,7 +102,10 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
     if (!std::exchange(wrote_, true)) context_.AddInitialMetadata("x-request-id", request_id());
     outgoing_ = ToBuffer(std::move(message));
     finished_ = last && upload_over_;
-    if (finished_) return StartWriteAndFinish(&outgoing_, {}, grpc::Status::OK);
+    if (finished_) {
+      LingeringClose::NoteAnswer(peer());
+      return StartWriteAndFinish(&outgoing_, {}, grpc::Status::OK);
+    }
     StartWrite(&outgoing_);
     if (last) Finish(absl::OkStatus());
   }
@@ -196,6 +199,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
 
   void SendStatus() {
     if (std::exchange(finished_, true)) return;
+    LingeringClose::NoteAnswer(peer());
     context_.AddTrailingMetadata("x-request-id", request_id());
     // Tells gRPC's own retry policy to give up.
     if (ExceededLimit(status_)) context_.AddTrailingMetadata("grpc-retry-pushback-ms", "-1");
@@ -220,9 +224,7 @@ class Reactor final : public grpc::ServerGenericBidiReactor, public Passage {
 
 grpc::ServerGenericBidiReactor* StartCall(grpc::GenericCallbackServerContext& context,
                                           Dispatcher& dispatcher) {
-  std::string peer = context.peer();
-  LingeringClose::NoteCall(peer);
-  const auto reactor = std::make_shared<Reactor>(context, dispatcher, std::move(peer));
+  const auto reactor = std::make_shared<Reactor>(context, dispatcher);
   reactor->Begin();
   return reactor.get();
 }

@@ -20,7 +20,7 @@ TEST(LingeringClose, EndsOurDirectionFirstWhereThereWasNoCall) {
     tcp::socket caller(io);
     caller.connect(acceptor.local_endpoint());
     if (with_call)
-      LingeringClose::NoteCall(absl::StrCat("ipv4:127.0.0.1:", caller.local_endpoint().port()));
+      LingeringClose::NoteAnswer(absl::StrCat("ipv4:127.0.0.1:", caller.local_endpoint().port()));
     acceptor.accept().shutdown(tcp::socket::shutdown_both);
     return caller;
   };
