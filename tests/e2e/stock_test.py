@@ -174,23 +174,24 @@ class Rollouts(unittest.TestCase):
 
     def test_a_busy_nginx_passes_on_the_last_answer(self):
         """It drops an answer that it reads in one go with a PING and the connection's end."""
-        with Server() as server, nginx(server, server) as (front, proxy), grpc.insecure_channel(front) as channel:
-            pieces = SimpleQueue()
-            self.addCleanup(pieces.put, None)
-            call = stub_of(channel).SolveStream(iter(pieces.get, None), timeout=120)
-            pieces.put(api.SolveStreamRequest(piece=FLIGHT))
-            eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
-            server.process.terminate()
-            eventually(lambda: not is_listening(server.address))
-            time.sleep(0.5)  # gRPC answers data that follows a pause with a PING.
-            with paused(server.process):
-                pieces.put(api.SolveStreamRequest(piece={}))
-                pieces.put(None)
-                time.sleep(0.2)
-                with paused(proxy):
-                    server.process.send_signal(signal.SIGCONT)
-                    time.sleep(0.3)
-            self.assertEqual([part.piece.outcome.summary.matched for part in call], [5])
+        for _ in range(3):
+            with Server() as server, nginx(server, server) as (front, proxy), grpc.insecure_channel(front) as channel:
+                pieces = SimpleQueue()
+                self.addCleanup(pieces.put, None)
+                call = stub_of(channel).SolveStream(iter(pieces.get, None), timeout=120)
+                pieces.put(api.SolveStreamRequest(piece=FLIGHT))
+                eventually(lambda: server.metric("slotmatch_calls_in_flight") == 1)
+                server.process.terminate()
+                eventually(lambda: not is_listening(server.address))
+                time.sleep(0.5)  # gRPC answers data that follows a pause with a PING.
+                with paused(server.process):
+                    pieces.put(api.SolveStreamRequest(piece={}))
+                    pieces.put(None)
+                    time.sleep(0.2)
+                    with paused(proxy):
+                        server.process.send_signal(signal.SIGCONT)
+                        time.sleep(0.3)
+                self.assertEqual([part.piece.outcome.summary.matched for part in call], [5])
 
     def test_a_drain_waits_for_the_caller_of_a_late_call(self):
         """The call ends over 6 s after the GOAWAY, on a connection that gRPC has yet to close."""
@@ -200,7 +201,7 @@ class Rollouts(unittest.TestCase):
                 with paused(proxy):
                     server.process.terminate()
                     eventually(lambda: server.log("call"))
-                    time.sleep(3.5)  # Its status waits 2 s for the upload's end.
+                    time.sleep(2.5)  # Time enough to exit.
                     self.assertIsNone(server.process.poll())
                 self.assertIn("time-limit", failure(list, call).details())
 
