@@ -1,0 +1,15 @@
+// The rows that survey tools add below a header.
+
+#ifndef SLOTMATCH_CLIENT_TABLES_SURVEY_ROWS_H_
+#define SLOTMATCH_CLIENT_TABLES_SURVEY_ROWS_H_
+
+#include "client/tables/header.h"
+
+namespace slotmatch::tables {
+
+// Takes into `header` those of the `rows` below it that are more header. Returns how many.
+size_t TakeSurveyRows(const TextRows& rows, const ReadOptions& options, Header& header);
+
+}  // namespace slotmatch::tables
+
+#endif  // SLOTMATCH_CLIENT_TABLES_SURVEY_ROWS_H_
