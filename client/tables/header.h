@@ -62,6 +62,8 @@ struct Header {
   absl::Status unreadable;
   TextRows above;  // The rows above it that are not empty.
   uint64_t first_above = 0;
+  // By column: the texts that may be ids, in a row that only its look made part of the header.
+  std::vector<std::string> maybe_ids;
   TextRows sample;  // The first rows of data, trimmed, each as wide as the header.
 };
 

@@ -10,6 +10,7 @@
 #include "client/cells/cell_text.h"
 #include "client/sheets/csv_writer.h"
 #include "client/sheets/threads.h"
+#include "client/tables/survey_rows.h"
 #include "core/base/text.h"
 
 namespace slotmatch::tables {
@@ -447,6 +448,7 @@ std::optional<Table> LoadTable(Sheet& sheet, Header header, const ReadOptions& o
   if (table.header.last_row > table.header.row)
     table.Skip("more of the header", table.header.row + 1,
                table.header.last_row - table.header.row);
+  WarnOfSurveyRow(table.header, table.name, findings);
   WarnOfDoubts(table, findings);
   if (options.progress && table.size() >= kStride / 2)
     options.progress(table.name, reader.total(), reader.total());

@@ -6,15 +6,17 @@
 #include "absl/strings/match.h"
 #include "client/cells/cell_text.h"
 #include "client/tables/roles.h"
+#include "core/base/text.h"
 
 namespace slotmatch::tables {
 namespace {
 
-// Qualtrics ends its header with a row of these.
-bool IsImportRow(const std::vector<std::string>& texts) {
-  return std::ranges::any_of(texts, [](const std::string& text) {
+// Qualtrics ends its header with a row of these. One alone may be somebody's answer.
+bool IsImportRow(const std::vector<Heading>& headings, const std::vector<std::string>& texts) {
+  const auto marks = std::ranges::count_if(texts, [](const std::string& text) {
     return absl::StartsWith(text, "{\"ImportId\"") || absl::StartsWith(text, "{'ImportId'");
   });
+  return marks >= (headings.size() > 1 ? 2 : 1);
 }
 
 bool IsResponseMark(absl::string_view text) {
@@ -52,6 +54,38 @@ bool IsQuestionRow(const std::vector<Heading>& headings, const std::vector<std::
   return questions >= 2;
 }
 
+// Clears the texts that can only be a header's.
+std::vector<std::string> KeepPossibleIds(std::vector<std::string> texts, const Header& header,
+                                         const ReadOptions& options) {
+  texts.resize(header.headings.size());
+  const NamedRow named = NameColumns(texts, header.spec, options);
+  for (size_t c = 0; c < texts.size(); ++c) {
+    if (!named.headings[c].free() || IsResponseMark(texts[c]) || absl::EndsWith(texts[c], "?") ||
+        texts[c] == header.headings[c].text)
+      texts[c].clear();
+  }
+  return texts;
+}
+
+// The column of ids, if the row that looks like more header may have one there. Otherwise -1.
+int ColumnInDoubt(const Header& header) {
+  if (header.spec.required.empty()) return -1;
+  const int id = header.Find(header.spec.required[0]);
+  return id >= 0 && id < std::ssize(header.maybe_ids) && !header.maybe_ids[id].empty() ? id : -1;
+}
+
+// Whether another id's row shares a cell with the first. Answers recur, and questions do not.
+bool RecursBelow(const TextRows& rows, size_t id) {
+  const std::vector<std::string>& first = rows[0];
+  for (const std::vector<std::string>& row : rows) {
+    if (id >= row.size() || row[id] == first[id]) continue;
+    for (size_t c = 0; c < std::min(row.size(), first.size()); ++c) {
+      if (!row[c].empty() && row[c] == first[c]) return true;
+    }
+  }
+  return false;
+}
+
 // Lets the texts of a second header row name the columns that the first did not.
 void AddWording(std::vector<std::string> texts, const ReadOptions& options, Header& header) {
   header.headings.resize(std::max(header.headings.size(), texts.size()));
@@ -77,18 +111,32 @@ void AddWording(std::vector<std::string> texts, const ReadOptions& options, Head
 }  // namespace
 
 size_t TakeSurveyRows(const TextRows& rows, const ReadOptions& options, Header& header) {
-  size_t extra = rows.size() > 1 && IsImportRow(rows[1]) ? 2
-                 : !rows.empty() && IsImportRow(rows[0]) ? 1
-                                                         : 0;
-  const bool worded =
-      extra == 2 ||
-      (extra == 0 && !rows.empty() &&
-       (IsSubheader(header.headings, rows[0]) || IsQuestionRow(header.headings, rows[0])));
-  if (worded) {
+  if (rows.empty()) return 0;
+  if (rows.size() > 1 && IsImportRow(header.headings, rows[1])) {
     AddWording(rows[0], options, header);
-    extra = std::max<size_t>(extra, 1);
+    return 2;
   }
-  return extra;
+  if (IsImportRow(header.headings, rows[0])) return 1;
+  const bool questions = IsQuestionRow(header.headings, rows[0]);
+  if (!questions && !IsSubheader(header.headings, rows[0])) return 0;
+  header.maybe_ids = KeepPossibleIds(rows[0], header, options);
+  if (const int id = ColumnInDoubt(header); id >= 0 && (!questions || RecursBelow(rows, id))) {
+    header.maybe_ids.clear();
+    return 0;
+  }
+  AddWording(rows[0], options, header);
+  return 1;
+}
+
+void WarnOfSurveyRow(const Header& header, const std::string& sheet_name, Findings& findings) {
+  const int id = ColumnInDoubt(header);
+  if (id < 0) return;
+  const std::string text = Quote(header.maybe_ids[id]);
+  findings.Warn(absl::StrCat(sheet_name, ", row ", header.last_row),
+                "it is read as more of the header, though ", text,
+                " may be an id; if it is one, move the row further down, and if not, say so with "
+                "--column ",
+                header.headings[id].name, "=", text);
 }
 
 }  // namespace slotmatch::tables

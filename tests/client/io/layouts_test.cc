@@ -29,7 +29,7 @@ TEST(Layouts, EachGivesTheSameListsWithoutAWarning) {
       "Student,Rank for North,Rank for South,\"Rank for East, upper\"\n" + ranks,
       "Student,Order them,,\nOpen-Ended Response,North,South,\"East, upper\"\n" + ranks,
       "Q1,Q2_1,Q2_2,Q2_3\nStudent ID,Rank - North,Rank - South,\"Rank - East, "
-      "upper\"\n\"{\"\"ImportId\"\":1}\",a,b,c\n" +
+      "upper\"\n\"{\"\"ImportId\"\":1}\",{'ImportId':2},{'ImportId':3},{'ImportId':4}\n" +
           ranks,
       "Student,Q2_1,Q2_2,Q2_3\nWho are you?,Rank - North,Rank - South,\"Rank - East, upper\"\n" +
           ranks,

@@ -1,0 +1,48 @@
+// The first rows of data are never lost to a survey tool's further header rows.
+
+#include "client/io/outcome_file.h"
+#include "tests/client/io/test_files.h"
+
+namespace slotmatch {
+namespace {
+
+using testing::Contains;
+using testing::Not;
+
+absl::StatusOr<MarketFile> ReadAgents(const std::string& csv, const ReadOptions& options = {}) {
+  return ReadFolder({{"slots.csv", "branch,count\nn,1\ns,1\n"}, {"agents.csv", csv}}, options);
+}
+
+TEST(SurveyRows, OneCellMakesNoImportRow) {
+  EXPECT_EQ(Describe(ReadAgents("agent,note,choice 1\nana,x,n\nben,{'ImportId':1},s\ncai,y,s\n")),
+            "ana: n; ben: s; cai: s");
+  v1::Market market;
+  market.add_agents()->set_id("{'ImportId'");
+  market.add_branches()->set_id("n");
+  const auto outcome = ParseOutcome({"agent,branch\n{'ImportId',n\n"}, "o.csv", market);
+  ASSERT_TRUE(outcome.ok()) << outcome.status();
+  EXPECT_EQ(outcome->assignments_size(), 1);
+}
+
+TEST(SurveyRows, ARowWithAnIdIsData) {
+  EXPECT_EQ(Describe(ReadAgents("email,agent,,choice 1,\n,ana,x,n,late\nb@x,ben,,s,\n")),
+            "ana: n; ben: s");
+  EXPECT_EQ(Describe(ReadAgents("agent,Q1,Q2,choice 1\nana,why?,a - b,n\nben,x,y,n\n")),
+            "ana: n; ben: n");
+}
+
+TEST(SurveyRows, ARowThatMayBeEitherIsNamed) {
+  const auto doubt = Mentions({"agents.csv, row 2", "\"ana\"", "--column agent="});
+  for (const char* csv : {"agent,Q1,Q2,choice 1\nana,why?,a - b,n\nben,x,y,s\n",
+                          "Q1,Q2,Q3\nana,Pick - 1st,Pick - 2nd\nben,s,n\ncai,s,\n"}) {
+    const auto file = ReadAgents(csv);
+    ASSERT_TRUE(file.ok()) << file.status();
+    EXPECT_THAT(file->warnings, Contains(doubt)) << csv;
+    const auto settled = ReadAgents(csv, {.columns = {{"agent", "ana"}}});
+    ASSERT_TRUE(settled.ok()) << settled.status();
+    EXPECT_THAT(settled->warnings, Not(Contains(doubt))) << csv;
+  }
+}
+
+}  // namespace
+}  // namespace slotmatch
