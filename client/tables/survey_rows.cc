@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_set.h"
+#include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "client/cells/cell_text.h"
@@ -37,7 +39,12 @@ bool IsSubheader(const std::vector<Heading>& headings, const std::vector<std::st
       return false;
     }
   }
-  return divides && gap;
+  return gap && (divides || std::ranges::count_if(texts, IsResponseMark) >= 2);
+}
+
+bool IsLikeQuestion(absl::string_view text) {
+  return absl::StrContains(text, '?') || absl::StrContains(text, " - ") ||
+         absl::StrContains(text, '[');
 }
 
 // Whether `texts` spells out questions whose headings are codes, such as Q2_1.
@@ -48,20 +55,35 @@ bool IsQuestionRow(const std::vector<Heading>& headings, const std::vector<std::
     if (code.empty()) continue;
     if (c >= texts.size() || texts[c].empty() || ParseNumber(texts[c], '.')) return false;
     questions += code.size() > 1 && code[0] == 'Q' && absl::ascii_isdigit(code[1]) &&
-                 (absl::StrContains(texts[c], '?') || absl::StrContains(texts[c], " - ") ||
-                  absl::StrContains(texts[c], '['));
+                 IsLikeQuestion(texts[c]);
   }
   return questions >= 2;
 }
 
-// Clears the texts that can only be a header's.
-std::vector<std::string> KeepPossibleIds(std::vector<std::string> texts, const Header& header,
-                                         const ReadOptions& options) {
+// Whether column `c` has a cell below the first row that passes `test`.
+bool AnyBelow(const TextRows& rows, size_t c, absl::FunctionRef<bool(const std::string&)> test) {
+  return std::ranges::any_of(rows, [&](const std::vector<std::string>& row) {
+    return c < row.size() && !row[c].empty() && test(row[c]) && row != rows[0];
+  });
+}
+
+// The first row, without the texts that can only be a header's.
+std::vector<std::string> PossibleIds(const TextRows& rows, const Header& header,
+                                     const ReadOptions& options) {
+  std::vector<std::string> texts = rows[0];
+  if (std::ranges::any_of(texts, IsResponseMark)) return {};
   texts.resize(header.headings.size());
   const NamedRow named = NameColumns(texts, header.spec, options);
+  const auto has_no_digit = [](const std::string& text) {
+    return std::ranges::none_of(text, absl::ascii_isdigit);
+  };
   for (size_t c = 0; c < texts.size(); ++c) {
-    if (!named.headings[c].free() || IsResponseMark(texts[c]) || absl::EndsWith(texts[c], "?") ||
-        texts[c] == header.headings[c].text)
+    const bool words = absl::StrContains(texts[c], ' ');
+    const bool words_over_numbers = words && has_no_digit(texts[c]) &&
+                                    AnyBelow(rows, c, AllDigits) &&
+                                    !AnyBelow(rows, c, has_no_digit);
+    if (!named.headings[c].free() || texts[c] == header.headings[c].text || words_over_numbers ||
+        (words && absl::EndsWith(texts[c], "?")))
       texts[c].clear();
   }
   return texts;
@@ -74,14 +96,29 @@ int ColumnInDoubt(const Header& header) {
   return id >= 0 && id < std::ssize(header.maybe_ids) && !header.maybe_ids[id].empty() ? id : -1;
 }
 
-// Whether another id's row shares a cell with the first. Answers recur, and questions do not.
-bool RecursBelow(const TextRows& rows, size_t id) {
-  const std::vector<std::string>& first = rows[0];
-  for (const std::vector<std::string>& row : rows) {
-    if (id >= row.size() || row[id] == first[id]) continue;
-    for (size_t c = 0; c < std::min(row.size(), first.size()); ++c) {
-      if (!row[c].empty() && row[c] == first[c]) return true;
-    }
+// Answers recur, in any column, and questions do not. Only the cells that look like questions or
+// have a role count, since a short question such as "Other" may be an answer too.
+bool RecursBelow(const TextRows& rows, const Header& header) {
+  absl::flat_hash_set<absl::string_view> telling;
+  for (size_t c = 0; c < std::min(rows[0].size(), header.headings.size()); ++c) {
+    const std::string& text = rows[0][c];
+    const Heading& heading = header.headings[c];
+    if (text != heading.text && (IsLikeQuestion(text) || !heading.name.empty()))
+      telling.insert(text);
+  }
+  for (size_t c = 0; c < header.headings.size(); ++c) {
+    if (AnyBelow(rows, c, [&](const std::string& text) { return telling.contains(text); }))
+      return true;
+  }
+  return false;
+}
+
+// Whether the first row is over data that has no heading.
+bool NamesData(const TextRows& rows, const std::vector<Heading>& headings) {
+  for (size_t c = 0; c < rows[0].size(); ++c) {
+    if (!rows[0][c].empty() && (c >= headings.size() || headings[c].text.empty()) &&
+        AnyBelow(rows, c, [](const std::string&) { return true; }))
+      return true;
   }
   return false;
 }
@@ -104,6 +141,7 @@ void AddWording(std::vector<std::string> texts, const ReadOptions& options, Head
       heading = other;
       heading.text = text;
     }
+    if (other.mapping >= 0 && other.name == heading.name) heading.mapping = other.mapping;
     (heading.text.empty() ? heading.text : heading.also) = texts[c];
   }
 }
@@ -119,8 +157,10 @@ size_t TakeSurveyRows(const TextRows& rows, const ReadOptions& options, Header& 
   if (IsImportRow(header.headings, rows[0])) return 1;
   const bool questions = IsQuestionRow(header.headings, rows[0]);
   if (!questions && !IsSubheader(header.headings, rows[0])) return 0;
-  header.maybe_ids = KeepPossibleIds(rows[0], header, options);
-  if (const int id = ColumnInDoubt(header); id >= 0 && (!questions || RecursBelow(rows, id))) {
+  header.maybe_ids = PossibleIds(rows, header, options);
+  if (questions ? RecursBelow(rows, header)
+                : ColumnInDoubt(header) >= 0 &&
+                      (RecursBelow(rows, header) || !NamesData(rows, header.headings))) {
     header.maybe_ids.clear();
     return 0;
   }
