@@ -1,6 +1,7 @@
 #include "client/tables/survey_rows.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/functional/function_ref.h"
@@ -90,10 +91,10 @@ std::vector<std::string> PossibleIds(const TextRows& rows, const Header& header,
 }
 
 // The column of ids, if the row that looks like more header may have one there. Otherwise -1.
-int ColumnInDoubt(const Header& header) {
+int ColumnInDoubt(const Header& header, const std::vector<std::string>& maybe_ids) {
   if (header.spec.required.empty()) return -1;
   const int id = header.Find(header.spec.required[0]);
-  return id >= 0 && id < std::ssize(header.maybe_ids) && !header.maybe_ids[id].empty() ? id : -1;
+  return id >= 0 && id < std::ssize(maybe_ids) && !maybe_ids[id].empty() ? id : -1;
 }
 
 // Answers recur, in any column, and questions do not. Only the cells that look like questions or
@@ -157,19 +158,18 @@ size_t TakeSurveyRows(const TextRows& rows, const ReadOptions& options, Header& 
   if (IsImportRow(header.headings, rows[0])) return 1;
   const bool questions = IsQuestionRow(header.headings, rows[0]);
   if (!questions && !IsSubheader(header.headings, rows[0])) return 0;
-  header.maybe_ids = PossibleIds(rows, header, options);
-  if (questions ? RecursBelow(rows, header)
-                : ColumnInDoubt(header) >= 0 &&
-                      (RecursBelow(rows, header) || !NamesData(rows, header.headings))) {
-    header.maybe_ids.clear();
+  if (questions && RecursBelow(rows, header)) return 0;
+  std::vector<std::string> maybe_ids = PossibleIds(rows, header, options);
+  const bool subheader_with_id = !questions && ColumnInDoubt(header, maybe_ids) >= 0;
+  if (subheader_with_id && (RecursBelow(rows, header) || !NamesData(rows, header.headings)))
     return 0;
-  }
+  header.maybe_ids = std::move(maybe_ids);
   AddWording(rows[0], options, header);
   return 1;
 }
 
 void WarnOfSurveyRow(const Header& header, const std::string& sheet_name, Findings& findings) {
-  const int id = ColumnInDoubt(header);
+  const int id = ColumnInDoubt(header, header.maybe_ids);
   if (id < 0) return;
   const std::string text = Quote(header.maybe_ids[id]);
   findings.Warn(absl::StrCat(sheet_name, ", row ", header.last_row),
